@@ -6,18 +6,22 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from tempfile import mkstemp
 
+from accounts.durability import flush_name
+
 
 def read_or_create(path: Path, make: Callable[[], str]) -> str:
     if not path.exists():
         # Linking fails when another process was first, and then we both use its key.
         with _draft(path, make()) as draft, suppress(FileExistsError):
             os.link(draft, path)
+        flush_name(path)
     return path.read_text().strip()
 
 
 def replace(path: Path, content: str) -> None:
     with _draft(path, content) as draft:
         draft.replace(path)
+    flush_name(path)
 
 
 @contextmanager

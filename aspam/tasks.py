@@ -1,6 +1,6 @@
 from celery import shared_task
 
-from mailboxes.lightweight.erasing import empty_log
+from accounts.durability import empty_log
 
 
 @shared_task

@@ -14,6 +14,7 @@ from django.db.models import CharField, Model, TextField
 
 from accounts import encryption
 from accounts.batches import batches
+from accounts.durability import on_disk
 from aspam.models import KeyProbe
 from aspam.operating.heartbeats import alive, own_encryption_mark
 
@@ -81,6 +82,9 @@ def rotate(*, settling_seconds: float, old_keys_are_lost: bool) -> Pass:
         if last.unreadable and not old_keys_are_lost:
             places = ", ".join(f"{count} in {label}" for label, count in last.unreadable.items())
             raise CommandError(f"Some secrets open with no key: {places}. Old keys were kept.")
+        # Or a power cut could bring back rows under a key that is gone.
+        with on_disk():
+            KeyProbe.objects.update(encrypted_text=encryption.encrypt("probe"))
         if not settings.ENCRYPTION_KEYS:
             encryption.drop_old_keys()
         return last

@@ -3,8 +3,9 @@
 from collections.abc import Mapping
 from functools import partial
 
-from django.db import connection, transaction
+from django.db import transaction
 
+from accounts.durability import empty_log
 from mailboxes.conversations.models import ConversationKey
 from mailboxes.imap.session import Session
 from mailboxes.lightweight.pointers import hollowed
@@ -18,9 +19,6 @@ from mailboxes.smime.models import SignatureCheck
 from mailboxes.sync.download import around_refusals
 from mailformat.message import ParsedMessage
 
-# Every writer waits for this too.
-LOG_WAIT_MILLISECONDS = 250
-
 
 def erase(session: Session, folder: Folder, content_ids: Mapping[int, int]) -> None:
     """Being listed is not enough: the server has to deliver the start of the message."""
@@ -32,19 +30,6 @@ def scrub_database() -> None:
     """SQLite keeps erased words in the index until it is merged."""
     index.compact()
     empty_log()
-
-
-def empty_log() -> None:
-    """SQLite's write-ahead log keeps erased rows until it is written over. Gives up if others are reading for long."""
-    if connection.vendor != "sqlite":
-        return
-    with connection.cursor() as cursor:
-        (patience,) = cursor.execute("PRAGMA busy_timeout").fetchone()
-        cursor.execute(f"PRAGMA busy_timeout = {LOG_WAIT_MILLISECONDS}")
-        try:
-            cursor.execute("PRAGMA wal_checkpoint(TRUNCATE)")
-        finally:
-            cursor.execute(f"PRAGMA busy_timeout = {patience}")
 
 
 @transaction.atomic

@@ -7,9 +7,10 @@ from time import monotonic
 from django.conf import settings
 from django.utils import timezone
 
+from accounts.durability import on_disk
 from mailboxes.errors import Fault, ServerError
 from mailboxes.local.operations import apply_locally
-from mailboxes.local.store import on_disk, show_hidden_mail
+from mailboxes.local.store import show_hidden_mail
 from mailboxes.models import Mailbox, Maildrop, Sighting
 from mailboxes.models.mailbox import LOCKED
 from mailboxes.pop3.connect import connect_pop3

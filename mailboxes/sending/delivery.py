@@ -11,8 +11,8 @@ from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from accounts.durability import on_disk
 from mailboxes.errors import Fault, ServerError
-from mailboxes.local.store import on_disk
 from mailboxes.sending.addresses import wire_form
 from mailboxes.sending.copies import audiences, file_sent_copy, outgoing_copy
 from mailboxes.sending.errors import SendingError

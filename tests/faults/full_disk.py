@@ -11,8 +11,8 @@ SENTENCE = "disk is full"
 
 
 def live_through_it(stage):
+    from accounts.durability import empty_log
     from accounts.nudge import nudge
-    from mailboxes.lightweight.erasing import empty_log
     from mailboxes.sync.schedule import SYNC_TASK
     from tests.faults.checks import problems_of
     from tests.faults.ledger import Entry, Place

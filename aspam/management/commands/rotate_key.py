@@ -4,6 +4,7 @@ from typing import Any
 from django.conf import settings
 from django.core.management import BaseCommand, CommandError
 
+from accounts.encryption import key_file
 from aspam.operating.keys import rotate
 
 MAX_WAIT_SECONDS = 3600
@@ -37,3 +38,5 @@ class Command(BaseCommand):
             self.stdout.write("Only the first key in ASPAM_ENCRYPTION_KEYS is still needed.")
         elif settings.ENCRYPTION_KEYS:
             self.stdout.write("The key is as it was. To change it, put a new one in front in ASPAM_ENCRYPTION_KEYS.")
+        else:
+            self.stdout.write(f"Backups made --without-keys from now on need a new copy of {key_file()}.")

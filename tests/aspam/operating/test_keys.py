@@ -1,6 +1,9 @@
+from unittest.mock import Mock
+
 import pytest
 from cryptography.fernet import Fernet
 from django.core.management import CommandError, call_command
+from django.db import connection
 
 from accounts import encryption
 from aspam.models import Role
@@ -8,6 +11,8 @@ from aspam.operating.heartbeats import beating
 from aspam.operating.keys import require_the_sites_keys
 from mailboxes.models import Mailbox
 from tests.support.stored_mail import user_with_mailbox
+
+FULL = 2
 
 
 @pytest.fixture
@@ -66,3 +71,31 @@ def test_old_keys_are_kept_while_a_secret_opens_with_none(mailbox):
     with pytest.raises(CommandError, match=r"1 in mailboxes\.Mailbox"):
         call_command("rotate_key")
     assert len(encryption.all_keys()) == 2
+
+
+@pytest.mark.skipif(connection.vendor != "sqlite", reason="PostgreSQL flushes every commit.")
+def test_the_old_key_goes_only_after_the_rows_under_the_new_one_are_flushed(transactional_db, mailbox):
+    keys_at_each_flushed_write = []
+
+    def note(execute, sql, *arguments):
+        if sql.startswith("UPDATE") and connection.connection.execute("PRAGMA synchronous").fetchone() == (FULL,):
+            keys_at_each_flushed_write.append(len(encryption.all_keys()))
+        return execute(sql, *arguments)
+
+    with connection.execute_wrapper(note):
+        call_command("rotate_key")
+    assert (keys_at_each_flushed_write, len(encryption.all_keys())) == ([2], 1)
+
+
+def test_a_rotation_that_is_cut_short_loses_nothing_and_the_next_finishes_it(mailbox, monkeypatch):
+    def renew_one(token, renewed=encryption.renewed):
+        patch.setattr(encryption, "renewed", Mock(side_effect=KeyboardInterrupt))
+        return renewed(token)
+
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(encryption, "renewed", renew_one)
+        call_command("rotate_key")
+    require_the_sites_keys()
+    assert (stored_password(), len(encryption.all_keys())) == ("a password", 2)
+    call_command("rotate_key")
+    assert (stored_password(), len(encryption.all_keys())) == ("a password", 1)

@@ -1,0 +1,49 @@
+"""What reaches the disk, and when. PostgreSQL flushes each commit by itself; SQLite, as we run it, does not."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from django.db import connection
+
+# Every writer waits for this too.
+LOG_WAIT_MILLISECONDS = 250
+
+
+@contextmanager
+def on_disk() -> Iterator[None]:
+    """What the block commits, and all before it, survives a power cut. For just before another copy is dropped."""
+    if connection.vendor != "sqlite" or connection.in_atomic_block:
+        yield
+        return
+    with connection.cursor() as cursor:
+        (usual,) = cursor.execute("PRAGMA synchronous").fetchone()
+        cursor.execute("PRAGMA synchronous=FULL")
+        try:
+            yield
+        finally:
+            cursor.execute(f"PRAGMA synchronous={usual:d}")
+
+
+def empty_log() -> None:
+    """SQLite's write-ahead log keeps erased rows until it is written over. Gives up if others are reading for long."""
+    if connection.vendor != "sqlite":
+        return
+    with connection.cursor() as cursor:
+        (patience,) = cursor.execute("PRAGMA busy_timeout").fetchone()
+        cursor.execute(f"PRAGMA busy_timeout = {LOG_WAIT_MILLISECONDS}")
+        try:
+            cursor.execute("PRAGMA wal_checkpoint(TRUNCATE)")
+        finally:
+            cursor.execute(f"PRAGMA busy_timeout = {patience}")
+
+
+def flush_name(path: Path) -> None:
+    """A file's new name survives a power cut only once its folder is flushed. Some network folders cannot be."""
+    with suppress(OSError):
+        folder = os.open(path.parent, os.O_RDONLY)
+        try:
+            os.fsync(folder)
+        finally:
+            os.close(folder)
