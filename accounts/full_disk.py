@@ -4,6 +4,7 @@ import errno
 import logging
 import shutil
 import sqlite3
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -54,10 +55,10 @@ def unless_disk_is_full() -> Iterator[None]:
 
 
 class ExplainFullDisk(logging.Filter):
-    """Puts the sentence in place of each traceback that a full disk causes."""
+    """Puts the sentence in place of each traceback, or other complaint, that a full disk causes."""
 
     def filter(self, record: logging.LogRecord) -> bool:
-        if record.exc_info and is_disk_full(record.exc_info[1]):
+        if is_disk_full(record.exc_info[1] if record.exc_info else sys.exception()):
             record.msg, record.args = for_operators(), ()
             record.exc_info = record.exc_text = None
         return True

@@ -5,8 +5,6 @@ import logging
 from celery import current_app
 from django.db import transaction
 
-from accounts.full_disk import for_operators, is_disk_full
-
 logger = logging.getLogger(__name__)
 
 # By then the schedule has found the same work.
@@ -20,7 +18,6 @@ def nudge(task_name: str, *ids: int) -> None:
         try:
             current_app.send_task(task_name, args=ids, expires=EXPIRY_SECONDS, ignore_result=True)
         except Exception as error:
-            cause = for_operators() if is_disk_full(error) else type(error).__name__
-            logger.warning("Could not queue %s: %s", task_name, cause)
+            logger.warning("Could not queue %s: %s", task_name, type(error).__name__)
 
     transaction.on_commit(send)
