@@ -13,6 +13,7 @@ from typing import BinaryIO
 
 from django.core.management import CommandError
 
+from accounts.durability import flush_name
 from aspam.backups.stream import DamagedError, Reader
 
 # Higher levels take twice the time to save a tenth.
@@ -57,6 +58,7 @@ def _new_file(path: Path) -> Iterator[BinaryIO]:
             file.flush()
             os.fsync(file.fileno())
         Path(draft).rename(path)
+        flush_name(path)
     finally:
         Path(draft).unlink(missing_ok=True)
 

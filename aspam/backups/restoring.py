@@ -44,8 +44,7 @@ def _key_files_to_write(header: Header) -> dict[Path, str]:
     files = {}
     if encryption.has_keys():
         if not set(header.key_marks) <= set(map(encryption.mark_of, encryption.all_keys())):
-            where = "They are in its first line" if header.encryption_keys else "It was made without them"
-            raise CommandError(f"{encryption.key_source()} lacks keys that the backup needs. {where}.")
+            raise CommandError(f"{encryption.key_source()} lacks keys that the backup needs. {_advice(header)}.")
     elif header.encryption_keys:
         files[encryption.key_file()] = "\n".join(header.encryption_keys)
     else:
@@ -56,6 +55,12 @@ def _key_files_to_write(header: Header) -> dict[Path, str]:
     if header.secret_key and not environment.text("ASPAM_SECRET_KEY") and not secret_file.exists():
         files[secret_file] = header.secret_key
     return files
+
+
+def _advice(header: Header) -> str:
+    if not header.encryption_keys:
+        return "It was made without them"
+    return "They are in its first line" if settings.ENCRYPTION_KEYS else "Restore into a new data folder"
 
 
 def _hold_back_the_outbox(tables: Mapping[str, Table]) -> None:

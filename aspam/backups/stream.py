@@ -9,6 +9,7 @@ from django.core.management import CommandError
 
 from aspam.backups.tables import Tally, as_line
 
+# Raise it when an older Aspam would misread the lines. Every earlier format must stay readable.
 FORMAT = 1
 END = as_line({"end": True})
 

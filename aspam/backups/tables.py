@@ -33,6 +33,8 @@ CONVERSIONS: dict[str, tuple[Convert, Convert]] = {
     "DateTimeField": (datetime.isoformat, datetime.fromisoformat),
     "DecimalField": (str, Decimal),
     "DurationField": (lambda span: span // MICROSECOND, lambda count: count * MICROSECOND),
+    # PostgreSQL can compute -0.0, which comes back from an insert as 0.0. Adding zero makes the two alike.
+    "FloatField": (lambda number: number + 0.0, float),
     "GenericIPAddressField": (lambda text: str(ip_address(text)), str),
     "TimeField": (time.isoformat, time.fromisoformat),
     "UUIDField": (str, UUID),

@@ -2,7 +2,9 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
+from django.conf import settings
 from django.core.management import CommandError
 from django.db import connection
 from django.db.migrations.loader import MigrationLoader
@@ -24,6 +26,19 @@ def require_migrated() -> None:
     refuse_unknown(loader, loader.applied_migrations, "The database")
     if set(loader.graph.nodes) - set(loader.applied_migrations):
         raise CommandError("The database is new, or older than this Aspam. Run `aspam migrate` first.")
+
+
+def moved_file() -> Path:
+    """The SQLite database, once PostgreSQL has taken its place."""
+    return Path(settings.DATA_DIR, "moved.sqlite3")
+
+
+def refuse_new_site_after_move(loader: MigrationLoader) -> None:
+    """It would look as if all were lost, offer an admin's link, and be backed up in place of the real one."""
+    if connection.vendor == "sqlite" and not loader.applied_migrations and moved_file().exists():
+        raise CommandError(
+            f"This site has moved to PostgreSQL. Set DATABASE_URL, or rename {moved_file()} to aspam.sqlite3."
+        )
 
 
 @contextmanager

@@ -5,7 +5,7 @@ from django.core.management.commands import migrate
 from django.db import connection
 from django.db.migrations.loader import MigrationLoader
 
-from aspam.operating.schema import changing_schema, refuse_unknown
+from aspam.operating.schema import changing_schema, refuse_new_site_after_move, refuse_unknown
 
 
 class Command(migrate.Command):
@@ -17,4 +17,5 @@ class Command(migrate.Command):
         with changing_schema():
             loader = MigrationLoader(connection)
             refuse_unknown(loader, loader.applied_migrations, "The database")
+            refuse_new_site_after_move(loader)
             super().execute(*args, **options)

@@ -5,13 +5,15 @@ from typing import Any
 
 from django.conf import settings
 from django.core.management import BaseCommand, CommandError
-from django.db import DEFAULT_DB_ALIAS, connection, connections
+from django.db import DEFAULT_DB_ALIAS, OperationalError, connection, connections
 from django.db.backends.base.base import BaseDatabaseWrapper
 from django.db.utils import ConnectionHandler
 
+from accounts.durability import flush_name
 from aspam.backups.dumping import dump
 from aspam.backups.loading import finish_loading, load
 from aspam.backups.stream import Reader
+from aspam.operating.schema import moved_file
 from aspam.serving import claiming_data_folder
 
 ALIAS = "sqlite"
@@ -23,8 +25,7 @@ class Command(BaseCommand):
     def handle(self, **options: Any) -> None:
         if connection.vendor != "postgresql":
             raise CommandError("Set DATABASE_URL to an empty PostgreSQL database.")
-        path = settings.DATA_DIR / "aspam.sqlite3"
-        retired = path.with_name("moved.sqlite3")
+        path, retired = settings.DATA_DIR / "aspam.sqlite3", moved_file()
         if not path.exists():
             raise CommandError(f"There is no {path} to move.")
         if retired.exists():
@@ -33,8 +34,9 @@ class Command(BaseCommand):
             with _opened(path) as source, closing(dump(source, with_keys=False)) as lines:
                 reader = Reader(lines)
                 load(reader)
-            # Started without DATABASE_URL, Aspam would work from the old rows, and send their mail again.
-            path.rename(retired)
+                # Started without DATABASE_URL, Aspam would work from the old rows, and send their mail again.
+                path.rename(retired)
+                flush_name(retired)
             self.stdout.write(f"Copied and compared {reader.row_count:,} rows in {len(reader.tallies)} tables.")
             finish_loading()
         self.stdout.write(f"Start Aspam with this DATABASE_URL. Once all is well, delete {retired}.")
@@ -45,10 +47,21 @@ def _opened(path: Path) -> Iterator[BaseDatabaseWrapper]:
     databases = {DEFAULT_DB_ALIAS: {}, ALIAS: {"ENGINE": "django.db.backends.sqlite3", "NAME": path}}
     source = connections[ALIAS] = ConnectionHandler(databases)[ALIAS]
     try:
-        with source.cursor() as cursor:
-            # The file alone must hold everything, as its log would not follow it to a new name.
-            cursor.execute("PRAGMA wal_checkpoint(TRUNCATE)")
+        _take_for_ourselves(source)
         yield source
     finally:
         source.close()
         del connections[ALIAS]
+
+
+def _take_for_ourselves(source: BaseDatabaseWrapper) -> None:
+    """What another process wrote from now on would be left behind. So would a log, when the file is renamed."""
+    try:
+        with source.cursor() as cursor:
+            # SQLite gives up its log only while nobody else has the file open.
+            for statement in ("PRAGMA journal_mode=DELETE", "PRAGMA locking_mode=EXCLUSIVE", "BEGIN EXCLUSIVE", "END"):
+                cursor.execute(statement)
+    except OperationalError as error:
+        if getattr(error.__cause__, "sqlite_errorname", "") != "SQLITE_BUSY":
+            raise
+        raise CommandError("Another process has the SQLite database open. Stop spamd and the milter too.") from None

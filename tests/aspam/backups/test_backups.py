@@ -9,6 +9,7 @@ from cryptography.fernet import Fernet
 from django.apps import apps
 from django.core.management import CommandError
 from django.db import connection
+from django.db.models import F
 from django.utils import timezone
 
 from accounts.actions import create_user
@@ -23,6 +24,7 @@ from tests.aspam.backups.sites import all_rows, aspam, is_sqlite, what_users_get
 from tests.support.letters import letter
 from tests.support.people import PASSWORD
 from tests.support.stored_mail import signed_in, store, user_with_mailbox
+from voting.models import Bloc
 
 pytestmark = pytest.mark.django_db(transaction=True)
 
@@ -37,6 +39,9 @@ def records_in(file):
 
 
 def test_a_restored_site_has_every_row_and_goes_on_working(lived_in, file, installation, settings, monkeypatch):
+    # As a "not spam" of no confidence weighs. PostgreSQL keeps its sign.
+    Bloc.objects.update(weight=F("weight") * 0 * -1)
+    lived_in.rows = all_rows()
     aspam("backup", file)
     assert file.stat().st_mode & 0o077 == 0
     saved = {record["table"] for record in records_in(file) if isinstance(record, dict) and "table" in record}
@@ -176,7 +181,7 @@ def test_an_older_backup_is_restored_to_a_new_folder_and_upgraded(file, install,
 
 
 def test_every_kind_of_field_has_a_form_in_json():
-    as_they_are = {"BooleanField", "CharField", "FloatField", "JSONField", "SlugField", "TextField"}
+    as_they_are = {"BooleanField", "CharField", "JSONField", "SlugField", "TextField"}
     kinds = {tables.kind_of(field) for model in apps.get_models() for field in model._meta.concrete_fields}
     others = {kind for kind in kinds if not kind.endswith(("IntegerField", "AutoField"))} - as_they_are
     assert others <= set(tables.CONVERSIONS)

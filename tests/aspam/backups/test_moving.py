@@ -51,6 +51,11 @@ def test_a_site_moves_to_postgresql_whole_or_not_at_all(lived_in, tmp_path, sett
             assert not User.objects.exists()
 
             rename_the_user(database, "")
+            with closing(sqlite3.connect(database)) as milter:
+                milter.executescript("PRAGMA journal_mode=WAL; SELECT * FROM accounts_user")
+                with pytest.raises(CommandError, match="Another process"):
+                    aspam("move_to_postgresql")
+
             assert "Copied and compared" in site.run("move_to_postgresql")
             assert all_rows() == lived_in.rows
             lived_in.writer.account.deliver(letter("After the move"))
@@ -58,3 +63,4 @@ def test_a_site_moves_to_postgresql_whole_or_not_at_all(lived_in, tmp_path, sett
             assert lived_in.writer.sees()[-1] == "After the move"
             assert create_user("new@site.test", PASSWORD).pk == lived_in.last_user_id + 1
     assert [path.name for path in site.data.glob("*.sqlite3*")] == ["moved.sqlite3"]
+    assert "has moved to PostgreSQL" in site.attempt("migrate", DATABASE_URL="").stderr
