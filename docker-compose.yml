@@ -72,7 +72,7 @@ services:
 
   watcher:
     <<: *aspam
-    command: [aspam, watch]
+    command: [aspam, watcher]
     healthcheck:
       <<: *timing
       test: [CMD, aspam, health, watcher]

@@ -4,13 +4,37 @@ import gc
 import os
 import sys
 from importlib import import_module
+from importlib.metadata import version
+from textwrap import fill
 
 from django.core.exceptions import ImproperlyConfigured
-from django.core.management import BaseCommand, execute_from_command_line
+from django.core.management import BaseCommand, ManagementUtility, get_commands
 from django.db import OperationalError, ProgrammingError
 
 from accounts.full_disk import for_operators, is_disk_full
 from aspam.operating.logs import log_what_python_would_print
+
+# Of Django's own commands, the manual names only these.
+DJANGOS = {"changepassword", "check"}
+
+
+class _Commands(ManagementUtility):
+    def execute(self) -> None:
+        if self.argv[1:] in (["version"], ["--version"]):
+            print(version("aspam"))
+        else:
+            super().execute()
+
+    def main_help_text(self, commands_only: bool = False) -> str:
+        """Django would list its tools for developers, one of which empties the database."""
+        if commands_only:
+            return super().main_help_text(commands_only)
+        names = sorted(name for name, app in get_commands().items() if name in DJANGOS or not app.startswith("django."))
+        lines = [
+            fill(self.fetch_command(name).help, 100, initial_indent=f"  {name:22}", subsequent_indent=" " * 24)
+            for name in names
+        ]
+        return "\n".join(["Usage: aspam COMMAND. `aspam COMMAND --help` gives its options.", "", *lines])
 
 
 def main() -> None:
@@ -26,7 +50,7 @@ def main() -> None:
         # Django would put off a bad setting until a command trips over it.
         if not any(argument.startswith("--settings") for argument in sys.argv):
             import_module(settings_module)
-        execute_from_command_line(["aspam", *sys.argv[1:]])
+        _Commands(["aspam", *sys.argv[1:]]).execute()
     except ImproperlyConfigured as error:
         sys.exit(str(error))
     except KeyboardInterrupt:

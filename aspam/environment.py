@@ -80,6 +80,23 @@ def url(name: str, *schemes: str) -> SplitResult | None:
     raise ImproperlyConfigured(f"{name} must be a URL that starts with {' or '.join(schemes)}.")
 
 
+def site(name: str) -> SplitResult | None:
+    parts = url(name, "https", "http")
+    if parts and (parts.path.strip("/") or parts.query or parts.fragment or "@" in parts.netloc):
+        raise ImproperlyConfigured(f"{name} must have no path: Aspam needs a host, such as https://mail.example.org.")
+    return parts
+
+
+def proxy(name: str) -> str:
+    """Written as the web server writes a peer's address, since it compares the two as text."""
+    if text(name) in ("", "*"):
+        return text(name)
+    try:
+        return str(ipaddress.ip_address(text(name)))
+    except ValueError:
+        raise ImproperlyConfigured(f"{name} must be one IP address or `*`, not {text(name)!r}.") from None
+
+
 def hub(url_name: str, token_name: str) -> tuple[str, str]:
     """Its address and our token there. Both are empty when there is none."""
     parts, token = url(url_name, "https", "http"), text(token_name)

@@ -13,6 +13,7 @@ from argparse import ArgumentParser
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
 
@@ -36,7 +37,7 @@ PR_SET_PDEATHSIG = 1
 BACKGROUND = {
     Role.WORKER: ["worker", "--supervised"],
     Role.SCHEDULER: ["scheduler", "--supervised"],
-    Role.WATCHER: ["watch", "--supervised"],
+    Role.WATCHER: ["watcher", "--supervised"],
 }
 
 
@@ -118,6 +119,12 @@ def stop_on_signals() -> threading.Event:
     return stop
 
 
+def python_running(module: str) -> list[str]:
+    """Python would import from the working folder first. That is right only when this code comes from there."""
+    is_in_checkout = Path.cwd() == Path(__file__).resolve().parents[1]
+    return [sys.executable, *([] if is_in_checkout else ["-P"]), "-m", module]
+
+
 def die_with_parent() -> None:
     """For a child's `preexec_fn`, so that even a killed parent leaves nothing running."""
     if sys.platform == "linux":
@@ -162,7 +169,7 @@ def _web_server(bind: Bind) -> Iterator[None]:
 
 def _start(command: list[str]) -> "subprocess.Popen[bytes]":
     return subprocess.Popen(
-        [sys.executable, "-m", "aspam", *command],
+        [*python_running("aspam"), *command],
         stdin=subprocess.DEVNULL,
         stdout=subprocess.DEVNULL,
         start_new_session=True,

@@ -2,11 +2,11 @@
 
 from datetime import timedelta
 from pathlib import Path
+from secrets import token_urlsafe
 from typing import Any
 from urllib.parse import unquote
 
 import dj_database_url
-from django.core.management.utils import get_random_secret_key
 from django.utils.functional import SimpleLazyObject
 
 from accounts.key_files import read_or_create
@@ -37,18 +37,19 @@ VOTE_LIFETIME = timedelta(days=environment.positive_number("ASPAM_VOTE_DAYS", 90
 POLL_INTERVAL = timedelta(seconds=environment.positive_number("ASPAM_POLL_SECONDS", 60))
 WORKER_THREADS = max(1, int(environment.positive_number("ASPAM_WORKER_THREADS", 16)))
 MAILBOX_CONNECTIONS = max(3, int(environment.positive_number("ASPAM_MAILBOX_CONNECTIONS", 5)))
-TRUSTED_PROXY = environment.text("ASPAM_TRUSTED_PROXY")
+TRUSTED_PROXY = environment.proxy("ASPAM_TRUSTED_PROXY")
 API_RATE = max(1, int(environment.positive_number("ASPAM_API_RATE", 1200)))
 HUB_URL, HUB_TOKEN = environment.hub("ASPAM_HUB_URL", "ASPAM_HUB_TOKEN")
 
-_site = environment.url("ASPAM_URL", "https", "http")
+_site = environment.site("ASPAM_URL")
 SITE_URL = f"{_site.scheme}://{_site.netloc}" if _site else ""
 
 # Web
 
 DEBUG = False
 SECRET_KEY = environment.text("ASPAM_SECRET_KEY") or SimpleLazyObject(
-    lambda: read_or_create(DATA_DIR / "secret-key", get_random_secret_key)
+    # Django's own keys hold $ and #, which a shell or Compose would misread when the key moves to a variable.
+    lambda: read_or_create(DATA_DIR / "secret-key", lambda: token_urlsafe(48))
 )
 ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *([_site.hostname or ""] if _site else [])]
 CSRF_TRUSTED_ORIGINS = [SITE_URL] if SITE_URL else []

@@ -27,7 +27,7 @@ FEW, VOTERS = 10, 5
 OLD_MESSAGES = 3
 SPAM_SHARE = 1 / 3
 GIVE_UP_SECONDS = 120
-PROCESSES = ("worker", "watch")
+PROCESSES = ("worker", "watcher")
 # Spam counts once the server has confirmed the move.
 IS_FILED = Q(content__subject__startswith="Note", verdict=Verdict.INBOX) | Q(server_folder__role=Role.SPAM)
 

@@ -27,7 +27,7 @@ class Served:
     installation: Installation
 
     def process(self, name: str) -> int:
-        """The id of "web", "worker" or "watch"."""
+        """The id of "web", "worker" or "watcher"."""
         web = self.installation.process.pid
         named = (pid for pid in children_of(web) if name in Path(f"/proc/{pid}/cmdline").read_text().split("\0"))
         return web if name == "web" else next(named)

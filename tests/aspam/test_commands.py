@@ -1,14 +1,20 @@
 """The public commands, run as a script would run them."""
 
+import re
 import socket
+import subprocess
 from datetime import timedelta
 from io import StringIO
+from pathlib import Path
 
 import pytest
+from django.core.exceptions import ImproperlyConfigured
 from django.core.management import CommandError, call_command
 
 from accounts.models import User
+from aspam import environment
 from aspam.celery import app
+from aspam.serving import python_running
 from tests.support.letters import ago, spam_for
 from tests.support.people import PASSWORD
 from tests.support.programs import free_port
@@ -55,6 +61,33 @@ def test_a_command_before_migrate_says_what_to_do(new_installation):
 @pytest.mark.parametrize("variable", ["ASPAM_MAIL_NETWORKS", "ASPAM_DNS", "ASPAM_SPAM_THRESHOLD", "DATABASE_URL"])
 def test_a_bad_variable_is_named(new_installation, variable):
     assert variable in one_line_of_failure(new_installation.attempt("migrate", **{variable: "non sense"}))
+
+
+@pytest.mark.parametrize(
+    ("read", "value"),
+    [
+        (environment.site, "https://example.org/mail"),
+        (environment.site, "https://ana@mail.example.org"),
+        (environment.proxy, "10.0.0.0/8"),
+        (environment.proxy, "localhost"),
+    ],
+)
+def test_an_address_that_could_never_work_is_refused(read, value, monkeypatch):
+    monkeypatch.setenv("SOME_ADDRESS", value)
+    with pytest.raises(ImproperlyConfigured, match="SOME_ADDRESS"):
+        read("SOME_ADDRESS")
+
+
+def test_help_lists_the_commands_of_the_manual(new_installation):
+    listed = re.findall(r"^  (\w+)", new_installation.run("help"), re.MULTILINE)
+    manual = (Path(__file__).parents[2] / "docs/commands.md").read_text()
+    assert set(listed) == set(re.findall(r"`aspam ([a-z_]+)", manual)) - {"help"}
+
+
+def test_background_processes_import_nothing_from_the_working_folder(tmp_path, monkeypatch):
+    (tmp_path / "this.py").write_text("raise SystemExit(1)")
+    monkeypatch.chdir(tmp_path)
+    assert subprocess.run(python_running("this"), capture_output=True).returncode == 0
 
 
 def test_serving_on_a_taken_port_fails_in_one_line(installation):

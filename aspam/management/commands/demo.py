@@ -8,7 +8,7 @@ from typing import Any
 
 from django.core.management import BaseCommand
 
-from aspam.serving import Bind, add_bind_option, die_with_parent
+from aspam.serving import Bind, add_bind_option, die_with_parent, python_running
 
 
 class Command(BaseCommand):
@@ -21,7 +21,7 @@ class Command(BaseCommand):
         Bind.parse(options["bind"])
         # Settings are fixed once loaded, so only a new process can be sure to touch no real data.
         with TemporaryDirectory(prefix="aspam-demo-") as folder:
-            command = [sys.executable, "-m", "aspam.demo", options["bind"]]
+            command = [*python_running("aspam.demo"), options["bind"]]
             demo = subprocess.Popen(command, env=_environment(folder), preexec_fn=die_with_parent)
             for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
                 signal.signal(number, lambda *_: demo.terminate())
