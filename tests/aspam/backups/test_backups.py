@@ -39,7 +39,7 @@ def records_in(file):
 
 
 def test_a_restored_site_has_every_row_and_goes_on_working(lived_in, file, installation, settings, monkeypatch):
-    # As a "not spam" of no confidence weighs. PostgreSQL keeps its sign.
+    # A negative zero, on PostgreSQL.
     Bloc.objects.update(weight=F("weight") * 0 * -1)
     lived_in.rows = all_rows()
     aspam("backup", file)
