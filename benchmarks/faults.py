@@ -13,6 +13,7 @@ from itertools import count, islice
 from pathlib import Path
 from typing import Any
 
+from tests.faults.sabotage import SABOTAGES, sabotage
 from tests.faults.stage import Stage
 
 
@@ -23,7 +24,7 @@ def parse_options() -> Namespace:
     parser.add_argument("--postgresql", action="store_true", help="on a PostgreSQL and a Redis that this starts")
     parser.add_argument("--work", default="", help="only the work whose name has this in it")
     parser.add_argument("--fault", default="", help="only the faults whose name has this in it")
-    parser.add_argument("--sabotage", metavar="NAME", help="break the product first, as in tests/faults/sabotage.py")
+    parser.add_argument("--sabotage", choices=SABOTAGES, help="break the product first, so that rounds fail")
     parser.add_argument("--stories", action="store_true", help="tell those of all rounds")
     parser.add_argument("--quick", action="store_true", help="guess how many steps the work has, with no rehearsal")
     parser.add_argument("--blank", type=Path, help="a migrated SQLite file, or PostgreSQL's dump, to start from")
@@ -87,15 +88,6 @@ def report(struck: Counter[tuple[str, str]], totals: Counter[str]) -> None:
     print(f"{struck.total():5} rounds struck")
     for name, number in sorted(totals.items()):
         print(f"{number:5} {name}")
-
-
-def sabotage(name: str) -> None:
-    from tests.faults.sabotage import SABOTAGES
-
-    known = {each.__name__: each for each in SABOTAGES}
-    if name not in known:
-        sys.exit(f"--sabotage takes one of: {', '.join(known)}.")
-    known[name]()
 
 
 def main() -> None:

@@ -178,7 +178,7 @@ class Round:
                 turn = SHORT_TURN
             self.stage.clock.advance(turn)
             self.stage.worker.work(turn)
-        yield f"still pending: {', '.join(pending_work(self.scene))}"
+        yield f"still pending: {', '.join(pending_work(self.scene)) or 'work that each long turn brings back'}"
 
     def _unexpected_log(self):
         for line in Counter(self.log):

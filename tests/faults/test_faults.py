@@ -9,13 +9,17 @@ from urllib.parse import urlsplit
 
 import pytest
 
+from filtering.actions import vote_on_case
+from filtering.case import Case
 from mailboxes.models import Message
+from mailformat.parser import parse_message
 from tests.faults.checks import problems_of
 from tests.faults.full_disk import NO_SMALL_DISK
 from tests.faults.scenes import Filing
 from tests.support.blank_database import SERVER_URL
+from tests.support.letters import letter
 from tests.support.postgresql import postgresql_program
-from voting.models import Bloc
+from voting.models import Bloc, Opinion
 
 pytestmark = pytest.mark.django_db
 
@@ -54,7 +58,13 @@ def test_each_check_can_fail(dovecot):
     account.delete("Offer 1", "Junk")
     account.copy("Offer 2", "Junk", "Junk")
     account.drag("Offer 3", "Gray", "Later")
+    account.deliver(letter("Stray"), folder="Later")
     scene.sync()
+    account.deliver(letter("Unfetched"))
+    scene.ledger["Invoice 4"].raw += b"."
+    scene.ledger["Invoice 4"].flags.add("\\Flagged")
+    scene.campaigns[1].votes.popitem()
+    vote_on_case(Case(parse_message(scene.ledger["Letter 5"].raw), scene.people["ana"].user), Opinion.SPAM)
     Message.objects.filter(content__subject="Letter 5").update(seen=True)
     Bloc.objects.filter(voters=2).update(weight=0.9)
     problems = "\n".join(problems_of(scene))
@@ -63,6 +73,12 @@ def test_each_check_can_fail(dovecot):
         "Offer 2 should be in ana/Junk, and is in ana/Junk and ana/Junk",
         "Offer 3 should be in ana/Gray, and is in ana/Later",
         "only the store of ana has Copy(folder='INBOX', uid=5, subject='Letter 5'",
+        "only the server of ana has Copy(folder='INBOX', uid=6, subject='Unfetched'",
+        "Stray should not exist",
+        "Invoice 4 has been altered",
+        "Invoice 4 should have the flags",
+        "campaign 2 should have the votes",
+        "has a vote that nobody cast",
         "campaign 1 weighs 0.9, and its votes sum to 1.8",
     ):
         assert expected in problems
