@@ -17,6 +17,7 @@ Client = TypeVar("Client")
 Greeter = Callable[[Login, Security, socket.socket], Client]
 
 SIGN_IN_SECONDS = 30
+MAX_SERVER_WORDS = 200
 SECURITY_OF_PORT = {
     **dict.fromkeys((993, 995, 465), Security.TLS),
     **dict.fromkeys((143, 110, 587, 25), Security.STARTTLS),
@@ -60,6 +61,17 @@ def _open(login: Login, security: Security, greet: Greeter[Client]) -> Client:
             raise wrong_protocol(login) from None
         on_failure.pop_all()
     return client
+
+
+def server_words(error: Exception, hiding: str = "") -> str:
+    """A server's complaint, fit to show and store."""
+    said = error.args[0] if error.args else ""
+    text = said.decode(errors="replace") if isinstance(said, bytes) else str(said)
+    if hiding:
+        quoted = hiding.replace("\\", "\\\\").replace('"', '\\"')
+        for form in (repr(quoted.encode())[2:-1], quoted, hiding):
+            text = text.replace(form, "***")
+    return "".join(filter(str.isprintable, text))[:MAX_SERVER_WORDS]
 
 
 def wrong_protocol(login: Login) -> ServerError:

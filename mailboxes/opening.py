@@ -9,10 +9,11 @@ from django.db.models import QuerySet
 from accounts.full_disk import unless_disk_is_full
 from accounts.prepared import Slot, prepared
 from mailboxes.conversations.linking import UNLINKED_ROLES
+from mailboxes.held import held_in
 from mailboxes.listing import DISCARDING_ROLES
 from mailboxes.message_actions import mark_seen
 from mailboxes.models import Message, Role
-from mailboxes.paging import Listing, held_in
+from mailboxes.paging import Listing
 from mailboxes.reading import reading_of
 
 KEPT_ROLES = frozenset(Role).difference(DISCARDING_ROLES, UNLINKED_ROLES)

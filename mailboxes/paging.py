@@ -1,7 +1,7 @@
 """Finds the messages of a place, a page at a time. A page costs the same wherever it starts."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from functools import cached_property
@@ -10,11 +10,11 @@ from typing import Any, NamedTuple, Self
 from django.db import connection
 from django.db.models import Exists, F, OuterRef, Q, QuerySet
 from django.db.models.functions import Coalesce
-from django.db.models.lookups import In
 from django.http import Http404
 
 from accounts.prepared import Slot, prepared
 from mailboxes.conversations.linking import UNLINKED_ROLES
+from mailboxes.held import held_in, shown_once
 from mailboxes.listing import SEARCH, SNOOZED, Overview, Place, condition_of
 from mailboxes.models import Folder, Message, Role
 from mailboxes.models.message import LISTED_AT
@@ -48,11 +48,6 @@ class Position(NamedTuple):
         return f"{(self.time - EPOCH) // MICROSECOND}_{self.message_id}"
 
 
-def held_in(folder_ids: Iterable[int] | Slot) -> Q:
-    """For beside a selective lookup. The sum keeps the database from starting at the folders, which hold far more."""
-    return Q(In(F("folder") + 0, folder_ids if isinstance(folder_ids, Slot) else list(folder_ids)))
-
-
 @dataclass(frozen=True)
 class _Selection:
     """The conditions that pick a place's rows, for its folders' ids or for the slots of a prepared query."""
@@ -60,18 +55,13 @@ class _Selection:
     role: str
     is_grouped: bool
     folder_ids: Sequence[int] | Slot
-    # Gmail's All Mail and Starred show mail that another folder holds too. Empty unless such copies are left out.
+    # Empty unless the copies in such folders as Gmail's All Mail are left out.
     view_ids: Sequence[int] | Slot
     proper_ids: Sequence[int] | Slot
 
     def held(self) -> QuerySet[Message]:
         """In any folder."""
-        messages = Message.objects.filter(condition_of(self.role))
-        if not self.view_ids:
-            return messages
-        copies = Message.objects.filter(content=OuterRef("content"))
-        better = copies.filter(held_in(self.proper_ids) | (held_in(self.view_ids) & Q(pk__lt=OuterRef("pk"))))
-        return messages.filter(~Q(folder__in=self.view_ids) | Q(~Exists(better)))
+        return Message.objects.filter(condition_of(self.role), shown_once(self.view_ids, self.proper_ids))
 
     def newest_of_each(self, messages: QuerySet[Message]) -> QuerySet[Message]:
         if not self.is_grouped:

@@ -12,11 +12,12 @@ from django.db.models.functions import Cast
 from django.utils.translation import gettext as _
 
 from accounts.prepared import Slot, prepared
+from mailboxes.held import held_in
 from mailboxes.lightweight.listing import LiveRows, Trouble, Wanted, live_rows
 from mailboxes.listing import SEARCH, UNIFIED_ROLES
 from mailboxes.models import Folder, Message, Role
 from mailboxes.opening import roles_shown_with
-from mailboxes.paging import PAGE_SIZE, Listing, Position, held_in
+from mailboxes.paging import PAGE_SIZE, Listing, Position
 
 OUTGOING_ROLES = (Role.SENT, Role.DRAFTS)
 MAX_NAMES = 3

@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 
 from mailboxes import handshake, sasl
 from mailboxes.errors import Fault, ServerError
-from mailboxes.imap.session import server_words
+from mailboxes.handshake import server_words
 from mailboxes.network import CONNECT_SECONDS, Login, Protocol, Security, time_limit, tls_context
 
 READ_SECONDS = 60

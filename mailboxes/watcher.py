@@ -14,6 +14,7 @@ from typing import NamedTuple
 from django.db import Error, connection
 from django.utils import timezone
 
+from accounts.full_disk import for_operators, is_disk_full
 from accounts.process_locks import release_lock, still_holds_lock, take_lock
 from mailboxes.errors import RefusedError, ServerError
 from mailboxes.imap.connect import connect
@@ -56,7 +57,8 @@ def watch_mailboxes(stop: threading.Event, after_round: Callable[[], object] = l
                 watcher.follow_roster()
                 watcher.pass_on_news(until=monotonic() + ROSTER_SECONDS)
             except Error as error:
-                logger.warning("The watcher could not use the database: %s", type(error).__name__)
+                cause = for_operators() if is_disk_full(error) else type(error).__name__
+                logger.warning("The watcher could not use the database: %s", cause)
                 connection.close()
                 stop.wait(ROSTER_SECONDS)
             after_round()

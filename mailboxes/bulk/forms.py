@@ -10,9 +10,10 @@ from django.utils.translation import gettext_lazy
 
 from mailboxes.bulk.jobs import ACTIONS
 from mailboxes.bulk.models import Job
+from mailboxes.held import held_in
 from mailboxes.listing import DISCARDING_ROLES, Overview, Place
 from mailboxes.models import Message
-from mailboxes.paging import Listing, held_in
+from mailboxes.paging import Listing
 from mailboxes.snoozing import LONGEST_SNOOZE, Preset, time_of
 
 # A page holds at most 50 conversations of 100 messages.

@@ -10,10 +10,10 @@ from time import monotonic
 from imapclient import IMAPClient
 
 from mailboxes import handshake, sasl
-from mailboxes.handshake import SIGN_IN_SECONDS
+from mailboxes.handshake import SIGN_IN_SECONDS, server_words
 from mailboxes.imap.lenient import wire_name
 from mailboxes.imap.seats import Purpose, seat_for
-from mailboxes.imap.session import Session, server_words
+from mailboxes.imap.session import Session
 from mailboxes.network import CONNECT_SECONDS, Login, Security, tls_context
 from mailboxes.sync.lease import stop_if_lease_is_lost
 

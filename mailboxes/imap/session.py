@@ -15,6 +15,7 @@ from imapclient.response_parser import parse_fetch_response
 
 from accounts.batches import batches
 from mailboxes.errors import Fault, RefusedError, ServerError
+from mailboxes.handshake import server_words
 from mailboxes.imap import lenient
 from mailboxes.imap.replies import Changes, Flags, ListedFolder, OpenFolder, Section, Summary
 from mailboxes.imap.structure import read_structure
@@ -23,21 +24,9 @@ from mailboxes.network import Security
 from mailformat.limits import MAX_HEADER_BYTES, MAX_MESSAGE_BYTES
 
 DELETED = "\\Deleted"
-MAX_SERVER_WORDS = 200
 APPENDUID = re.compile(rb"\[APPENDUID \d+ (\d+)\]", re.IGNORECASE)
 SEARCHABLE_ID = re.compile(r"<[!#-\[\]-~]{1,900}>")
 FOLDER_NEWS = re.compile(rb"\* (\d+ (EXISTS|EXPUNGE|FETCH)|VANISHED)", re.IGNORECASE)
-
-
-def server_words(error: Exception, hiding: str = "") -> str:
-    """A server's complaint, fit to show and store."""
-    said = error.args[0] if error.args else ""
-    text = said.decode(errors="replace") if isinstance(said, bytes) else str(said)
-    if hiding:
-        quoted = hiding.replace("\\", "\\\\").replace('"', '\\"')
-        for form in (repr(quoted.encode())[2:-1], quoted, hiding):
-            text = text.replace(form, "***")
-    return "".join(filter(str.isprintable, text))[:MAX_SERVER_WORDS]
 
 
 @contextmanager

@@ -45,13 +45,16 @@ class Event(models.Model):
         # A move that the filter had queued was not made.
         UNMOVED = "unmoved"
 
-    mailbox = models.ForeignKey(Mailbox, models.CASCADE, related_name="events")
+    mailbox = models.ForeignKey(Mailbox, models.CASCADE, related_name="events", db_index=False)
     message = models.ForeignKey(Message, models.CASCADE, related_name="events")
     kind = models.CharField(max_length=10, choices=Kind.choices)
     from_role = models.CharField(max_length=10, choices=Role.choices, blank=True)
     to_role = models.CharField(max_length=10, choices=Role.choices, blank=True)
-    recorded_at = models.DateTimeField(default=timezone.now)
     failures = models.PositiveSmallIntegerField(default=0)
+
+    class Meta:
+        # A first sync may leave tens of thousands waiting to be screened.
+        indexes = [models.Index(fields=["mailbox", "kind", "failures", "id"], name="event_line")]
 
 
 class Transfer(models.Model):

@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 
 from mailboxes import handshake, sasl
 from mailboxes.errors import Fault, ServerError
-from mailboxes.imap.session import server_words
+from mailboxes.handshake import server_words
 from mailboxes.network import Login, Mechanism, Security, time_limit, tls_context
 from mailboxes.pop3.session import Client, Session
 

@@ -11,7 +11,7 @@ from time import monotonic
 from django.utils.translation import gettext as _
 
 from mailboxes.errors import Fault, RefusedError, ServerError
-from mailboxes.imap.session import server_words
+from mailboxes.handshake import server_words
 from mailboxes.network import Security
 from mailformat.limits import MAX_MESSAGE_BYTES
 

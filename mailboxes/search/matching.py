@@ -5,10 +5,11 @@ from datetime import datetime, time
 from functools import reduce
 from operator import or_
 
-from django.db.models import Exists, F, Max, OuterRef, Q, QuerySet, Subquery
+from django.db.models import Max, OuterRef, Q, QuerySet, Subquery
 from django.utils import timezone
 
 from accounts.models import User
+from mailboxes.held import held_in, shown_once
 from mailboxes.models import Folder, Message, Role
 from mailboxes.search import index
 from mailboxes.search.indexing import index_waiting
@@ -91,9 +92,7 @@ class _Search:
         indexed = [phrases for clause in self.clauses if (phrases := _wanted_phrases(clause))]
         if not indexed:
             return self.by_reading()
-        # The sum keeps the database from starting at the folders, which hold far more than the index finds.
-        messages = Message.objects.filter(index.holding(self.user, indexed)).alias(held_in=F("folder") + 0)
-        messages = messages.filter(held_in__in=[folder.pk for folder in self.folders])
+        messages = Message.objects.filter(index.holding(self.user, indexed), held_in(each.pk for each in self.folders))
         return self._narrow(messages, [clause for clause in self.clauses if not _is_settled_by_index(clause)])
 
     def start_of_recent_mail(self, onwards: Q) -> datetime | None:
@@ -110,17 +109,9 @@ class _Search:
         if any(folder.mailbox.has_pointers for folder in self.folders):
             # A pointer has no words, so it would match every exclusion.
             conditions.append(Q(content__is_hollow=False))
-        return messages.filter(self._shown_once(), *conditions)
-
-    def _shown_once(self) -> Q:
-        """Gmail's All Mail and Starred show mail that another folder holds too."""
         views = [folder.pk for folder in self.folders if folder.role == Role.VIRTUAL]
-        if not views:
-            return Q()
         proper = [folder.pk for folder in self.folders if folder.role != Role.VIRTUAL]
-        copies = Message.objects.filter(content=OuterRef("content")).alias(held_in=F("folder") + 0)
-        better = copies.filter(Q(held_in__in=proper) | Q(held_in__in=views, pk__lt=OuterRef("pk")))
-        return ~Q(folder__in=views) | Q(~Exists(better))
+        return messages.filter(shown_once(views, proper), *conditions)
 
     def _holds(self, term: Term) -> Q:
         match term.test:
