@@ -58,7 +58,8 @@ def measure(site: Served, browsers: list[Browser], name: str, seconds: float) ->
     times = [outcome * 1000 for outcome in outcomes if outcome is not None]
     percentile = quantiles(times, n=20, method="inclusive")[-1]
     figures = f"{len(outcomes)} | {median(times):.0f} | {percentile:.0f} | {max(times):.0f} | {outcomes.count(None)}"
-    locked = site.installation.output.count("database is locked")
+    # The log gives an error's kind, and not its text.
+    locked = len(re.findall("SQLITE_BUSY|SQLITE_LOCKED|OperationalError", site.installation.output))
     print(f"| {name} | {figures} | {locked} | {Message.objects.count() - stored:,} |", flush=True)
     return percentile
 

@@ -1,6 +1,6 @@
 """Runs the sender checks on stored mail, once for each message. Never call this in a transaction: DNS is slow."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from datetime import datetime, timedelta
 from typing import Any
@@ -9,6 +9,7 @@ from django.db.models import Min, QuerySet
 from django.utils import timezone
 
 from accounts.batches import batches
+from accounts.prepared import Slot, prepared
 from filtering.models import Authentication
 from filtering.sender import examine_sender
 from mailboxes.models import Content, Event, Mailbox
@@ -24,9 +25,10 @@ def authenticate(mailbox: Mailbox, originals: Mapping[int, bytes | None], **sign
     def examine_one(content: Any) -> Authentication:
         return examine(mailbox, content, originals[content.pk], content.received_at)
 
-    unchecked = Content.objects.filter(pk__in=originals, authentication=None, is_hollow=False)
+    unchecked = _unchecked(list(originals))
+    # One message needs no thread.
     with ThreadPoolExecutor(MESSAGES_AT_ONCE) as pool:
-        found = list(pool.map(examine_one, list(unchecked.annotate(received_at=Min("copies__received_at")))))
+        found = list(pool.map(examine_one, unchecked) if len(unchecked) > 1 else map(examine_one, unchecked))
     Authentication.objects.bulk_create(found, ignore_conflicts=True)
 
 
@@ -39,9 +41,20 @@ def examine(mailbox: Mailbox, content: Content, raw: bytes | None, received_at: 
     )
 
 
-def authenticate_the_rest(mailbox: Mailbox, events: QuerySet[Event]) -> None:
+def authenticate_the_rest(mailbox: Mailbox, event_ids: Sequence[int]) -> None:
     """For mail whose bytes were not at hand: it is old, or its sync was cut short."""
-    recent = events.filter(message__received_at__gt=timezone.now() - CHECKED_WITHIN)
-    unchecked = recent.filter(message__content__authentication=None).values_list("message__content", flat=True)
-    for batch in batches(list(unchecked)):
-        authenticate(mailbox, dict.fromkeys(batch))
+    for batch in batches(event_ids):
+        if content_ids := _unchecked_since(batch, timezone.now() - CHECKED_WITHIN):
+            authenticate(mailbox, dict.fromkeys(content_ids))
+
+
+@prepared
+def _unchecked(content_ids: Slot) -> QuerySet[Content]:
+    unchecked = Content.objects.filter(pk__in=content_ids, authentication=None, is_hollow=False)
+    return unchecked.annotate(received_at=Min("copies__received_at"))
+
+
+@prepared
+def _unchecked_since(event_ids: Slot, time: Slot) -> QuerySet[Event, int]:
+    recent = Event.objects.filter(pk__in=event_ids, message__received_at__gt=time)
+    return recent.filter(message__content__authentication=None).values_list("message__content", flat=True)

@@ -1,7 +1,7 @@
 """Deals with what the sync has seen: new mail is filed, and a person's moves become votes."""
 
 import logging
-from collections.abc import Collection
+from collections.abc import Sequence
 from typing import Any
 
 from django.db import InterfaceError, OperationalError, transaction
@@ -12,7 +12,7 @@ from accounts.prepared import Slot, prepared
 from filtering.actions import opinion_of_move, record_vote
 from filtering.authentication import authenticate_the_rest
 from filtering.correspondents import note_sent_mail
-from filtering.filing import screen
+from filtering.filing import case_to_screen, screen
 from filtering.learner.habits import study_kept_mail, study_old_mail
 from filtering.models import Screening
 from filtering.reclassification import refile_all
@@ -20,6 +20,7 @@ from mailboxes.message_actions import lock_message
 from mailboxes.models import Event, Mailbox, Message
 from mailboxes.sync.lease import LeaseLostError
 from mailboxes.sync.shares import bulk_work
+from voting.models import Opinion
 
 logger = logging.getLogger(__name__)
 
@@ -28,7 +29,7 @@ MAX_FAILURES = 3
 
 def consume_events(mailbox: Mailbox, **signal: Any) -> None:
     note_sent_mail(mailbox)
-    pending = mailbox.events.filter(failures__lt=MAX_FAILURES).exclude(kind=Event.Kind.FOUND)
+    pending = _news(mailbox.pk)
     authenticate_the_rest(mailbox, pending)
     if study_old_mail(mailbox):
         # The offer to clean up can now include what the learner finds.
@@ -37,16 +38,16 @@ def consume_events(mailbox: Mailbox, **signal: Any) -> None:
     study_kept_mail(mailbox)
 
 
-def screen_found_mail(mailbox: Mailbox, event_ids: Collection[int], **signal: Any) -> bool:
-    pending = mailbox.events.filter(failures__lt=MAX_FAILURES, pk__in=event_ids)
+def screen_found_mail(mailbox: Mailbox, event_ids: Sequence[int], **signal: Any) -> bool:
+    """Whether there were any to try."""
+    pending = _pending(event_ids)
     authenticate_the_rest(mailbox, pending)
     with bulk_work:
-        return _consume_all(pending)
+        _consume_all(pending)
+    return bool(pending)
 
 
-def _consume_all(pending: QuerySet[Event]) -> bool:
-    """Whether there were any."""
-    event_ids = list(pending.order_by("pk").values_list("pk", flat=True))
+def _consume_all(event_ids: Sequence[int]) -> None:
     for event_id in event_ids:
         try:
             _consume(event_id)
@@ -55,28 +56,49 @@ def _consume_all(pending: QuerySet[Event]) -> bool:
         except Exception:
             # One that keeps failing is set aside with its message left in place, and the queue goes on.
             logger.exception("Event %d could not be handled", event_id)
-            pending.filter(pk=event_id).update(failures=F("failures") + 1)
-    return bool(event_ids)
+            Event.objects.filter(pk=event_id).update(failures=F("failures") + 1)
 
 
-@prepared
-def _event_with_its_mail(event_id: Slot) -> QuerySet[Event]:
-    return Event.objects.select_related("message__content", "message__mailbox__user").filter(pk=event_id)
-
-
-@transaction.atomic
 def _consume(event_id: int) -> None:
     event = next(iter(_event_with_its_mail(event_id)), None)
     if event is None:
         return
-    if event.kind != Event.Kind.MOVED:
-        screen(event.message, awaits_consent=event.kind == Event.Kind.FOUND)
-    elif opinion := opinion_of_move(event.from_role, event.to_role):
-        # As with the buttons, the message is locked before its campaign.
-        lock_message(event.message)
-        vote = record_vote(event.message, opinion)
-        reason = _("That counted as your vote: “%s”.") % opinion.label
-        if vote and vote.held_until:
-            reason += " " + _("After so many votes at once, it counts for others a little later.")
-        Message.objects.filter(pk=event.message_id).update(reasons=[*event.message.reasons, reason])
-    event.delete()
+    is_found = event.kind == Event.Kind.FOUND
+    case = None if event.kind == Event.Kind.MOVED else case_to_screen(event.message, awaits_consent=is_found)
+    with transaction.atomic():
+        if not _pending([event_id]):
+            return
+        if case:
+            screen(event.message, awaits_consent=is_found, case=case)
+        elif opinion := opinion_of_move(event.from_role, event.to_role):
+            _count_move(event.message, opinion)
+        _pending.delete([event_id])
+
+
+def _count_move(message: Message, opinion: Opinion) -> None:
+    # As with the buttons, the message is locked before its campaign.
+    lock_message(message)
+    vote = record_vote(message, opinion)
+    reason = _("That counted as your vote: “%s”.") % opinion.label
+    if vote and vote.held_until:
+        reason += " " + _("After so many votes at once, it counts for others a little later.")
+    Message.objects.filter(pk=message.pk).update(reasons=[*message.reasons, reason])
+
+
+@prepared
+def _news(mailbox_id: Slot) -> QuerySet[Event, int]:
+    # The kinds are named, so that the index leads past the old mail that waits.
+    kinds = [kind for kind in Event.Kind if kind is not Event.Kind.FOUND]
+    news = Event.objects.filter(mailbox=mailbox_id, kind__in=kinds, failures__lt=MAX_FAILURES)
+    return news.order_by("pk").values_list("pk", flat=True)
+
+
+@prepared
+def _pending(event_ids: Slot) -> QuerySet[Event, int]:
+    return Event.objects.filter(pk__in=event_ids, failures__lt=MAX_FAILURES).order_by("pk").values_list("pk", flat=True)
+
+
+@prepared
+def _event_with_its_mail(event_id: Slot) -> QuerySet[Event]:
+    with_mail = Event.objects.select_related("message__content__authentication", "message__mailbox__user")
+    return with_mail.filter(pk=event_id)

@@ -4,9 +4,13 @@ from dataclasses import replace
 
 from django.conf import settings
 from django.db import transaction
+from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from accounts.inserting import insert_all, insert_rows
+from accounts.prepared import Slot, prepared
+from accounts.updating import save_fields
 from filtering.case import Case, Decision, History, Stage
 from filtering.instructions import carry_out
 from filtering.lists.upkeep import learn_sender
@@ -21,21 +25,27 @@ from mailboxes.models import Message, Role, Verdict
 from voting.campaigns import insert_detected
 
 FILTERED_ROLES = (Role.INBOX, Role.GRAY, Role.SPAM)
+DECIDED_FIELDS = ("awaits_consent", "gray_until", "was_released", "campaign_id", "learner_verdict", "learner_reason")
+
+
+def case_to_screen(message: Message, *, awaits_consent: bool) -> Case:
+    """With the slow part done, which needs no lock."""
+    case = Case.of_stored(message, is_arriving=not awaits_consent)
+    return replace(case, known_fingerprints=case.fingerprints)
 
 
 @transaction.atomic
-def screen(message: Message, *, awaits_consent: bool) -> None:
+def screen(message: Message, *, awaits_consent: bool, case: Case | None = None) -> None:
     """Files an Inbox message for the first time, and remembers it for when votes change."""
     lock_message(message)
-    if Screening.objects.filter(message=message).exists():
+    if _screening_of(message.pk):
         refile(message)
         return
-    case = Case.of_stored(message, is_arriving=not awaits_consent)
-    screening = Screening.objects.create(
-        message=message, awaits_consent=awaits_consent, may_be_kept=bool(case.authenticated_domain)
-    )
+    case = case or case_to_screen(message, awaits_consent=awaits_consent)
+    screening = Screening(message=message, awaits_consent=awaits_consent, may_be_kept=bool(case.authenticated_domain))
+    insert_all([screening])
     keys = [*case.fingerprints.keys, *screening_keys_of(case.sender.address)]
-    ScreeningKey.objects.bulk_create(ScreeningKey(screening=screening, key=key) for key in keys)
+    insert_rows(ScreeningKey, ["screening", "key"], [(screening.pk, key) for key in keys])
     count_recipient(case.user, case.sender)
     _file(message, screening, case)
 
@@ -45,7 +55,7 @@ def refile(message: Message, *, with_consent: bool = False) -> bool:
     """Whether it moved. `with_consent` lets mail move that was there before its mailbox."""
     # Deciding under the lock means that of two sweeps, the one that writes last has also read last.
     lock_message(message)
-    screening = Screening.objects.filter(message=message).first()
+    screening = next(iter(_screening_of(message.pk)), None)
     if screening is None:
         return False
     if with_consent:
@@ -64,7 +74,7 @@ def _history(message: Message, screening: Screening) -> History:
 def _file(message: Message, screening: Screening, case: Case) -> bool:
     if message.pinned or message.role not in FILTERED_ROLES:
         return False
-    if Handling.objects.filter(message=message).exists():
+    if _handling_of(message.pk):
         return False
     decision = decide(case)
     match = case.match or next(iter(case.matches), None)
@@ -72,8 +82,8 @@ def _file(message: Message, screening: Screening, case: Case) -> bool:
     if finding := decision.learner_finding:
         screening.learner_verdict, screening.learner_reason = finding.verdict, finding.reason
     if screening.awaits_consent:
-        screening.save()
-        Message.objects.filter(pk=message.pk).update(verdict=decision.verdict)
+        save_fields(screening, *DECIDED_FIELDS)
+        _message.update(message.pk, verdict=decision.verdict)
         return False
 
     if decision.instruction:
@@ -87,7 +97,7 @@ def _file(message: Message, screening: Screening, case: Case) -> bool:
     decision = _apply_waiting_room(screening, message, decision)
     record_catch(message, decision)
     message_filed.send(Message, message=message, case=case, decision=decision)
-    screening.save()
+    save_fields(screening, *DECIDED_FIELDS)
     Message.objects.filter(pk=message.pk).update(verdict=decision.verdict, reasons=list(decision.reasons))
     if message.role == decision.verdict.role:
         return False
@@ -116,3 +126,18 @@ def _apply_waiting_room(screening: Screening, message: Message, decision: Decisi
 
 def _to_inbox(decision: Decision, reason: str) -> Decision:
     return replace(decision, verdict=Verdict.INBOX, reasons=(*decision.reasons, reason))
+
+
+@prepared
+def _screening_of(message_id: Slot) -> QuerySet[Screening]:
+    return Screening.objects.filter(message=message_id)
+
+
+@prepared
+def _handling_of(message_id: Slot) -> QuerySet[Handling]:
+    return Handling.objects.filter(message=message_id)
+
+
+@prepared
+def _message(message_id: Slot) -> QuerySet[Message]:
+    return Message.objects.filter(pk=message_id)

@@ -23,8 +23,23 @@ READING_DELAY = timedelta(seconds=2)
 def lock_message(message: Message) -> None:
     """Brings the instance up to date, and keeps the sync off its row until the transaction ends."""
     content, mailbox = message.content, message.mailbox
-    message.refresh_from_db(from_queryset=Message.objects.select_for_update())
+    current = next(iter(locked_by_id([message.pk])), None)
+    if current is None:
+        raise Message.DoesNotExist
+    vars(message).update(vars(current))
     message.content, message.mailbox = content, mailbox
+    # Not by a join: after waiting for the lock, PostgreSQL would still join the folder that it had before.
+    message.folder = next(iter(folder_by_id(message.folder_id)), None)
+
+
+@prepared
+def locked_by_id(message_ids: Slot) -> QuerySet[Message]:
+    return Message.objects.select_for_update().filter(pk__in=message_ids).order_by("pk")
+
+
+@prepared
+def folder_by_id(folder_id: Slot) -> QuerySet[Folder]:
+    return Folder.objects.filter(pk=folder_id)
 
 
 def lock_messages(messages: QuerySet[Message]) -> list[Message]:
@@ -163,7 +178,7 @@ def queue_operations(
     if not messages:
         return
     # A new row rather than an update, so that a sync which is applying the old one cannot tick this one off.
-    Operation.objects.filter(message__in=messages, flag=flag).delete()
+    _wishes.delete([message.pk for message in messages], flag)
     Operation.objects.bulk_create(
         Operation(mailbox_id=each.mailbox_id, message=each, kind=kind, flag=flag, target=target, by_filter=by_filter)
         for each in messages

@@ -3,16 +3,14 @@ from time import monotonic
 
 from celery import shared_task
 from celery.signals import worker_ready
-from django.db.models import QuerySet
 
 from accounts.full_disk import lacks_room
 from accounts.nudge import nudge
-from mailboxes.models import Mailbox
 from mailboxes.removal import REMOVAL_TASK, awaiting_erasure, erase_removed
 from mailboxes.sync.lease import LeaseLostError
 from mailboxes.sync.mailbox import sync_mailbox
 from mailboxes.sync.round import TURN_SECONDS
-from mailboxes.sync.schedule import LINE_TASK, due_mailboxes
+from mailboxes.sync.schedule import LINE_TASK, due_mailboxes, is_any_due
 from mailboxes.sync.shares import first_with_room
 from mailboxes.sync.tuning import tune_process
 
@@ -21,7 +19,7 @@ worker_ready.connect(tune_process)
 
 @shared_task
 def sync_due_mailboxes() -> None:
-    _call_another_thread(due_mailboxes())
+    _call_another_thread()
     for mailbox_id in awaiting_erasure().values_list("pk", flat=True):
         nudge(REMOVAL_TASK, mailbox_id)
 
@@ -38,7 +36,7 @@ def sync_if_due(mailbox_id: int) -> None:
             return
         sync_mailbox(mailbox_id)
     # Others may have waited for its share. So may this one, if its turn ran out or it was asked for meanwhile.
-    _call_another_thread(due_mailboxes())
+    _call_another_thread()
 
 
 @shared_task
@@ -49,15 +47,15 @@ def sync_the_line() -> None:
         with first_with_room(due_mailboxes()) as mailbox, suppress(LeaseLostError):
             if mailbox is None:
                 return
-            has_called = has_called or _call_another_thread(due_mailboxes().exclude(pk=mailbox.pk))
+            has_called = has_called or _call_another_thread(but_id=mailbox.pk)
             sync_mailbox(mailbox.pk)
         if monotonic() >= deadline:
             break
-    _call_another_thread(due_mailboxes())
+    _call_another_thread()
 
 
-def _call_another_thread(waiting: QuerySet[Mailbox]) -> bool:
+def _call_another_thread(*, but_id: int = 0) -> bool:
     # On a full disk no sync can begin, so all stay due, and the threads would call one another without end.
-    if is_needed := waiting.exists() and not lacks_room():
+    if is_needed := is_any_due(but_id=but_id) and not lacks_room():
         nudge(LINE_TASK)
     return is_needed

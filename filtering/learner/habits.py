@@ -5,6 +5,7 @@ from datetime import timedelta
 from django.db.models import F, QuerySet
 from django.utils import timezone
 
+from accounts.prepared import Slot, prepared
 from filtering.instructions import without_rules_work
 from filtering.learner.models import StudiedMailbox
 from filtering.learner.store import take_due_snapshots
@@ -25,9 +26,9 @@ def study_old_mail(mailbox: Mailbox) -> bool:
     if any(folder.wants_old_mail for folder in folders):
         return False
     old = Message.objects.filter(folder__in=folders, folder=F("server_folder"), uid__lt=F("folder__first_new_uid"))
-    spam = _untaught(old.filter(folder__role=Role.SPAM), OLD_MAIL_PER_KIND)
-    wanted = _untaught(old.filter(folder__role=Role.INBOX, seen=True), OLD_MAIL_PER_KIND)
-    for content_id, is_spam in _interleaved(wanted, spam):
+    spam = list(_untaught(old.filter(folder__role=Role.SPAM), OLD_MAIL_PER_KIND))
+    wanted = list(_untaught(old.filter(folder__role=Role.INBOX, seen=True), OLD_MAIL_PER_KIND))
+    for content_id, is_spam in _interleaved(wanted[::-1], spam[::-1]):
         _learn(mailbox, content_id, is_spam)
     StudiedMailbox.objects.update_or_create(mailbox=mailbox, defaults={"account_key": mailbox.shared_key})
     return True
@@ -37,24 +38,33 @@ def study_kept_mail(mailbox: Mailbox) -> None:
     if not _is_studied(mailbox):
         return
     now = timezone.now()
-    recent = Message.objects.filter(
-        folder__in=mailbox.folders.filter(role__in=KEEPING_ROLES), received_at__gt=now - KEPT_WITHIN
-    )
-    read = without_rules_work(recent).filter(seen=True, received_at__lt=now - KEPT_AFTER)
-    kept = recent.filter(answered=True) | read
-    for content_id in _untaught(kept.exclude(verdict=Verdict.SPAM, pinned=False), LESSONS_PER_SYNC):
+    for content_id in reversed(_kept(mailbox.pk, now - KEPT_WITHIN, now - KEPT_AFTER, limit=LESSONS_PER_SYNC)):
         _learn(mailbox, content_id, is_spam=False)
     take_due_snapshots(mailbox.user)
 
 
+@prepared
+def _kept(mailbox_id: Slot, since: Slot, read_before: Slot, *, limit: int) -> QuerySet[Message, int]:
+    folders = Folder.objects.filter(mailbox=mailbox_id, role__in=KEEPING_ROLES)
+    recent = Message.objects.filter(folder__in=folders, received_at__gt=since)
+    read = without_rules_work(recent).filter(seen=True, received_at__lt=read_before)
+    kept = recent.filter(answered=True) | read
+    return _untaught(kept.exclude(verdict=Verdict.SPAM, pinned=False), limit)
+
+
 def _is_studied(mailbox: Mailbox) -> bool:
-    return StudiedMailbox.objects.filter(mailbox=mailbox, account_key=mailbox.shared_key).exists()
+    return bool(_studied(mailbox.pk, mailbox.shared_key))
 
 
-def _untaught(messages: QuerySet[Message], limit: int) -> list[int]:
-    """The newest, oldest first."""
-    newest = messages.filter(content__lesson=None, content__is_hollow=False).order_by("-received_at")[:limit]
-    return list(newest.values_list("content", flat=True))[::-1]
+@prepared
+def _studied(mailbox_id: Slot, account_key: Slot) -> QuerySet[StudiedMailbox]:
+    return StudiedMailbox.objects.filter(mailbox=mailbox_id, account_key=account_key)
+
+
+def _untaught(messages: QuerySet[Message], limit: int) -> QuerySet[Message, int]:
+    """The ids of their contents, newest first."""
+    untaught = messages.filter(content__lesson=None, content__is_hollow=False)
+    return untaught.order_by("-received_at").values_list("content", flat=True)[:limit]
 
 
 def _interleaved(wanted: list[int], spam: list[int]) -> list[tuple[int, bool]]:
@@ -68,5 +78,10 @@ def _interleaved(wanted: list[int], spam: list[int]) -> list[tuple[int, bool]]:
 
 
 def _learn(mailbox: Mailbox, content_id: int, is_spam: bool) -> None:
-    if content := Content.objects.filter(pk=content_id).first():
+    for content in _content(content_id):
         learn_from_habit(mailbox.user, content, is_spam=is_spam)
+
+
+@prepared
+def _content(content_id: Slot) -> QuerySet[Content]:
+    return Content.objects.filter(pk=content_id)

@@ -11,10 +11,11 @@ from django.db.models import F, QuerySet
 
 from accounts.batches import BATCH_SIZE, batches
 from accounts.inserting import insert_rows
+from accounts.prepared import Slot, prepared
+from accounts.updating import update_rows
 from mailboxes.conversations.kinship import FACT_FIELDS, Facts, Kin, belong_together
 from mailboxes.conversations.models import ConversationKey, Preference
-from mailboxes.message_actions import lock_messages
-from mailboxes.models import Mailbox, Message, Role
+from mailboxes.models import Folder, Mailbox, Message, Role
 from mailboxes.sync.lease import LeaseLostError
 from mailboxes.sync.schedule import request_sync
 
@@ -47,12 +48,9 @@ class Group:
 
 
 def link_new_mail(mailbox: Mailbox, **signal: Any) -> None:
-    folders = mailbox.folders.exclude(role__in=UNLINKED_ROLES)
-    unlinked = Message.objects.filter(conversation=None, folder__in=list(folders.values_list("pk", flat=True)))
-    if mailbox.has_pointers:
-        unlinked = unlinked.filter(content__is_hollow=False)
+    folder_ids = _linked_folders(mailbox.pk)
     for _batch in range(BATCHES_PER_SYNC):
-        ids = list(unlinked.values_list("pk", flat=True)[:BATCH_SIZE])
+        ids = _unlinked(folder_ids, has_pointers=mailbox.has_pointers)
         if not ids:
             return
         try:
@@ -62,39 +60,32 @@ def link_new_mail(mailbox: Mailbox, **signal: Any) -> None:
         except Exception:
             # Mail that is listed singly is better than a sync that fails.
             logger.exception("Messages of mailbox %d could not be linked", mailbox.pk)
-            unlinked.filter(pk__in=ids).update(conversation=F("pk"))
+            Message.objects.filter(pk__in=ids, conversation=None).update(conversation=F("pk"))
     request_sync(mailbox.pk)
 
 
 @transaction.atomic
 def link_messages(user_id: int, message_ids: Collection[int]) -> None:
-    Preference.objects.select_for_update().get_or_create(user_id=user_id)
-    new = _kin_of(Message.objects.filter(pk__in=message_ids, conversation=None), user_id)
-    known = _candidates({key for kin in new.values() for key in kin.keys}, user_id)
-    before = _members({message.conversation for message in known})
+    if not _locked_preference(user_id):
+        Preference.objects.select_for_update().get_or_create(user_id=user_id)
+    own = dict(_own_addresses(user_id))
+    read = _kin_of(list(message_ids), user_id, own)
+    new = {message: kin for message, kin in read.items() if message.conversation is None}
+    known = _kin_of(_sharing(list({key for kin in new.values() for key in kin.keys})), user_id, own)
+    before = [Member(*row) for row in _members(list({message.conversation for message in known}))]
     group_of = _groups([*before, *new])
     _join_all(new, known, group_of)
     _save(group_of, {message.pk: message.conversation for message in (*before, *new)}, new)
 
 
-def _kin_of(messages: QuerySet[Message], user_id: int) -> dict[Member, Kin]:
-    own = dict(Mailbox.objects.filter(user=user_id).values_list("pk", "address"))
+def _kin_of(message_ids: list[int], user_id: int, own: dict[int, str]) -> dict[Member, Kin]:
+    """`own` gives the address of each of the user's mailboxes."""
     addresses = {address.lower() for address in own.values()}
-    fields = (*Member._fields, *FACT_FIELDS)
     return {
         Member(pk, conversation, content_id): Kin.of(Facts(*facts), user_id, addresses)
-        for mailbox_id, pk, conversation, content_id, *facts in messages.values_list("mailbox", *fields)
+        for mailbox_id, pk, conversation, content_id, *facts in _facts(message_ids)
         if mailbox_id in own
     }
-
-
-def _candidates(keys: set[int], user_id: int) -> dict[Member, Kin]:
-    sharing = ConversationKey.objects.filter(key__in=keys).order_by("-message").values_list("message", flat=True)
-    return _kin_of(Message.objects.filter(pk__in=list(sharing.distinct()[:MAX_CANDIDATES])), user_id)
-
-
-def _members(conversations: set[int | None]) -> list[Member]:
-    return [Member(*row) for row in Message.objects.filter(conversation__in=conversations).values_list(*Member._fields)]
 
 
 def _groups(messages: Iterable[Member]) -> dict[int, Group]:
@@ -132,13 +123,56 @@ def _join(kept: Group, other: Group, group_of: dict[int, Group]) -> None:
 
 def _save(group_of: dict[int, Group], stored: dict[int, int | None], new: dict[Member, Kin]) -> None:
     changed = [pk for pk, group in group_of.items() if group.number != stored[pk]]
-    present = {message.pk for message in lock_messages(Message.objects.filter(pk__in=changed).only("pk"))}
-    Message.objects.filter(pk__in=[pk for pk in present if group_of[pk].number == pk]).update(conversation=F("pk"))
-    for group in {group_of[pk] for pk in present if group_of[pk].number != pk}:
-        Message.objects.filter(pk__in=group.message_ids & present).update(conversation=group.number)
+    present = set(_locked(changed))
+    update_rows(Message, ["conversation"], [(pk, group_of[pk].number) for pk in present])
     keys = [(message.pk, key) for message, kin in new.items() if message.pk in present for key in kin.keys]
     insert_rows(ConversationKey, ["message", "key"], keys)
     # Nothing can join a full conversation, so it need not be found again.
     full = [pk for pk, group in group_of.items() if len(group.content_ids) >= MAX_MESSAGES]
     for batch in batches(full):
         ConversationKey.objects.filter(message__in=batch).delete()
+
+
+@prepared
+def _linked_folders(mailbox_id: Slot) -> QuerySet[Folder, int]:
+    return Folder.objects.filter(mailbox=mailbox_id).exclude(role__in=UNLINKED_ROLES).values_list("pk", flat=True)
+
+
+@prepared
+def _unlinked(folder_ids: Slot, *, has_pointers: bool) -> QuerySet[Message, int]:
+    unlinked = Message.objects.filter(conversation=None, folder__in=folder_ids)
+    if has_pointers:
+        unlinked = unlinked.filter(content__is_hollow=False)
+    return unlinked.values_list("pk", flat=True)[:BATCH_SIZE]
+
+
+@prepared
+def _locked_preference(user_id: Slot) -> QuerySet[Preference]:
+    return Preference.objects.select_for_update().filter(user=user_id)
+
+
+@prepared
+def _own_addresses(user_id: Slot) -> QuerySet[Mailbox, tuple[int, str]]:
+    return Mailbox.objects.filter(user=user_id).values_list("pk", "address")
+
+
+@prepared
+def _facts(message_ids: Slot) -> QuerySet[Message, tuple[Any, ...]]:
+    return Message.objects.filter(pk__in=message_ids).values_list("mailbox", *Member._fields, *FACT_FIELDS)
+
+
+@prepared
+def _sharing(keys: Slot) -> QuerySet[ConversationKey, int]:
+    sharing = ConversationKey.objects.filter(key__in=keys).order_by("-message")
+    return sharing.values_list("message", flat=True).distinct()[:MAX_CANDIDATES]
+
+
+@prepared
+def _members(conversations: Slot) -> QuerySet[Message, tuple[Any, ...]]:
+    return Message.objects.filter(conversation__in=conversations).values_list(*Member._fields)
+
+
+@prepared
+def _locked(message_ids: Slot) -> QuerySet[Message, int]:
+    """In the order that everything else locks them in."""
+    return Message.objects.select_for_update().filter(pk__in=message_ids).order_by("pk").values_list("pk", flat=True)

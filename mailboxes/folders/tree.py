@@ -4,6 +4,7 @@ from django.db import transaction
 from django.db.models import QuerySet
 from django.db.models.functions import Left
 
+from accounts.prepared import Slot, prepared
 from mailboxes.folder_roles import assign_roles
 from mailboxes.imap.replies import ListedFolder
 from mailboxes.models import Folder, Mailbox, Role
@@ -12,6 +13,19 @@ from mailboxes.signals import folder_renamed
 
 def present_folders(mailbox: Mailbox) -> QuerySet[Folder]:
     return mailbox.folders.exclude(state=Folder.State.GONE)
+
+
+def read_folders(mailbox: Mailbox) -> list[Folder]:
+    """Those that have gone too. The listed come before those that are yet to be created."""
+    folders = _folders(mailbox.pk)
+    for folder in folders:
+        folder.mailbox = mailbox
+    return folders
+
+
+@prepared
+def _folders(mailbox_id: Slot) -> QuerySet[Folder]:
+    return Folder.objects.filter(mailbox=mailbox_id).order_by("state", "pk")
 
 
 def delimiter_of(mailbox: Mailbox) -> str:
@@ -33,7 +47,7 @@ def subfolders(folder: Folder) -> QuerySet[Folder]:
 @transaction.atomic
 def settle_roles(mailbox: Mailbox) -> list[Folder]:
     """Gives each folder its role, from the user's choice, the server's marks and its name. The Inbox comes first."""
-    folders = {folder.name: folder for folder in present_folders(mailbox).order_by("state", "pk")}
+    folders = {folder.name: folder for folder in read_folders(mailbox) if folder.state != Folder.State.GONE}
     listed = [ListedFolder(name, each.delimiter, frozenset(each.attributes)) for name, each in folders.items()]
     chosen = {name: Role(folder.chosen_role) for name, folder in folders.items() if folder.chosen_role}
     roles = assign_roles(listed, mailbox.folder_prefix, chosen)

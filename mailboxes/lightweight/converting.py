@@ -10,6 +10,7 @@ from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from accounts.batches import BATCH_SIZE, batches
+from accounts.prepared import Slot, prepared
 from mailboxes.errors import DroppedError, RefusedError, ServerError
 from mailboxes.imap.session import Session
 from mailboxes.lightweight.erasing import erase, scrub_database
@@ -29,7 +30,7 @@ Conversion = Callable[[Session, Folder, Mapping[int, int]], None]
 def drop_unwanted_events(mailbox: Mailbox) -> bool:
     """Whether the filter may see the mailbox. It never sees a pointer, nor mail from before a switch back."""
     # Read anew, as the user may have switched during this sync.
-    if mailbox.is_lightweight or Mailbox.objects.filter(pk=mailbox.pk, is_lightweight=True).exists():
+    if mailbox.is_lightweight or _if_lightweight(mailbox.pk):
         mailbox.events.all().delete()
         return False
     if mailbox.switched_at:
@@ -38,6 +39,11 @@ def drop_unwanted_events(mailbox: Mailbox) -> bool:
         was_there = Q(kind=Event.Kind.ARRIVED, message__received_at__lte=switched_by)
         mailbox.events.filter(was_there | Q(message__content__is_hollow=True)).delete()
     return True
+
+
+@prepared
+def _if_lightweight(mailbox_id: Slot) -> QuerySet[Mailbox, int]:
+    return Mailbox.objects.filter(pk=mailbox_id, is_lightweight=True).values_list("pk", flat=True)
 
 
 def convert(session: Session, mailbox: Mailbox, *, thorough: bool) -> Iterator[int]:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from django.db import transaction
+from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from accounts.batches import batches
@@ -31,7 +32,7 @@ def apply_locally(mailbox: Mailbox, lease: Lease, *, thorough: bool) -> None:
             lease.confirm()
         for _step in settle_transfers(None, destinations, mailbox):
             lease.confirm()
-        due = due_operations(mailbox, thorough=thorough).filter(flag="")
+        due = due_operations(mailbox.pk, timezone.now(), thorough=thorough).filter(flag="")
         for target in Folder.objects.filter(pk__in=due.values("target")).select_related("mailbox"):
             operations = list(due.filter(target=target))
             if target.state == Folder.State.GONE:

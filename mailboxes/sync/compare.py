@@ -3,12 +3,15 @@
 from bisect import bisect_right
 from collections.abc import Iterable
 from datetime import timedelta
+from typing import Any
 
 from django.db import transaction
 from django.db.models import QuerySet
 from django.utils import timezone
 
 from accounts.batches import batches
+from accounts.prepared import Slot, prepared
+from accounts.updating import save_fields
 from mailboxes.imap.replies import Changes, OpenFolder
 from mailboxes.imap.session import Session
 from mailboxes.imap.uid_sets import format_uids, parse_uids
@@ -20,6 +23,8 @@ from mailboxes.sync.flags import is_deleted, take_over_flags
 # sync; the others, which can be huge, when their counts change or the last one is this old.
 WATCHED_ROLES = (Role.INBOX, Role.GRAY, Role.SPAM)
 RELISTING_INTERVAL = timedelta(minutes=10)
+# What the column holds, as a server may go beyond the standard's 32 bits.
+MAX_UID = 2**63 - 1
 
 
 def compare_folder(session: Session, folder: Folder, *, thorough: bool) -> int:
@@ -39,14 +44,14 @@ def compare_folder(session: Session, folder: Folder, *, thorough: bool) -> int:
     passed_through = _count_unseen(folder, opened, missing)
     with transaction.atomic():
         for batch in batches(sorted(gone)):
-            mark_gone(_held(folder).filter(uid__in=batch))
+            mark_gone(Message.objects.filter(server_folder=folder, uid__in=batch))
         undelivered = set(parse_uids(folder.undelivered)) & missing
         folder.wanted, folder.undelivered = format_uids(missing - undelivered), format_uids(undelivered)
         if folder.first_new_uid is None:
             folder.first_new_uid = opened.uid_next or max(missing, default=0) + 1
         folder.uid_validity, folder.uid_next, folder.modseq = opened.uid_validity, opened.uid_next, opened.modseq
         folder.status, folder.compared_at = status, timezone.now()
-        folder.save(update_fields=SYNC_FIELDS)
+        save_fields(folder, *SYNC_FIELDS)
     return passed_through
 
 
@@ -60,14 +65,14 @@ def _count_unseen(folder: Folder, opened: OpenFolder, missing: set[int]) -> int:
     if not folder.uid_next or not opened.uid_next:
         return 0
     given_out = range(folder.uid_next, opened.uid_next)
-    seen = _held(folder).filter(uid__gte=folder.uid_next).count() + sum(uid in given_out for uid in missing)
+    seen = len(_held_uids(folder, folder.uid_next)) + sum(uid in given_out for uid in missing)
     return max(0, len(given_out) - seen)
 
 
 def _take_listing(session: Session, folder: Folder, opened: OpenFolder) -> tuple[set[int], set[int]]:
     """Gives the UIDs that have gone and those that we lack."""
     present = session.uids() if opened.message_count else set()
-    held = _held_uids(_held(folder))
+    held = _held_uids(folder)
     for batch in batches(sorted(held & present)):
         take_over_flags(folder, session.flags(batch))
     return held - present, present - held
@@ -83,12 +88,12 @@ def _take_changes(session: Session, folder: Folder, changes: Changes) -> tuple[s
 
     if changes.vanished is None:
         present = session.uids()
-        return _held_uids(_held(folder)) - present, missing & present
+        return _held_uids(folder) - present, missing & present
     gone = set(deleted)
     if changes.vanished:
         # A range may span billions of UIDs that never existed, so it is never spelled out.
         bounds = (min(span.start for span in changes.vanished), max(span.stop for span in changes.vanished))
-        gone |= _within(_held_uids(_held(folder).filter(uid__range=bounds)) | missing, changes.vanished)
+        gone |= _within(_held_uids(folder, *bounds) | missing, changes.vanished)
     return gone, missing - gone
 
 
@@ -101,9 +106,11 @@ def _within(uids: Iterable[int], spans: list[range]) -> set[int]:
     }
 
 
-def _held(folder: Folder) -> QuerySet[Message]:
-    return Message.objects.filter(server_folder=folder, uid__isnull=False)
+def _held_uids(folder: Folder, lowest: int = 0, highest: int = MAX_UID) -> set[int]:
+    return set(_held_between(folder.pk, lowest, highest))
 
 
-def _held_uids(messages: QuerySet[Message]) -> set[int]:
-    return {uid for uid in messages.values_list("uid", flat=True) if uid is not None}
+@prepared
+def _held_between(folder_id: Slot, lowest: Slot, highest: Slot) -> QuerySet[Message, Any]:
+    held = Message.objects.filter(server_folder=folder_id, uid__gte=lowest, uid__lte=highest)
+    return held.values_list("uid", flat=True)

@@ -4,8 +4,10 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from django.db import transaction
+from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
+from accounts.prepared import Slot, prepared
 from mailboxes.errors import RefusedError
 from mailboxes.imap.session import Session
 from mailboxes.message_actions import lock_messages, move_messages
@@ -21,8 +23,7 @@ DELETING_ROLES = (Role.TRASH, Role.SPAM)
 
 def settle_transfers(session: Session | None, destinations: Destinations, mailbox: Mailbox) -> Iterator[None]:
     """Yields before each. `session` is None for a mailbox with local folders."""
-    begun = transfers_from(mailbox.pk).select_related("message", "target__mailbox")
-    for record in begun.order_by("pk"):
+    for record in _begun(mailbox.pk):
         yield
         original = record.message
         assert original
@@ -47,6 +48,11 @@ def note_new_place(message: Message, folder: Folder) -> None:
         may_be_the_copy = (record.target.name, record.uid_validity) == (folder.name, folder.uid_validity)
         if may_be_the_copy or folder.role in DELETING_ROLES:
             _let_go(record)
+
+
+@prepared
+def _begun(mailbox_id: Slot) -> QuerySet[Transfer]:
+    return transfers_from(mailbox_id).select_related("message", "target__mailbox").order_by("pk")
 
 
 def _discards(wish: Operation, original: Message) -> bool:

@@ -8,6 +8,8 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from accounts.batches import batches
+from accounts.prepared import Slot, prepared
+from accounts.updating import save_fields
 from mailboxes.models import Content, Folder, Mailbox, Message, Operation, Transfer
 from mailboxes.sync.refusals import give_up
 
@@ -40,25 +42,23 @@ def forget_folder_contents(folder: Folder) -> None:
     folder.first_new_uid = 1 if was_complete else None
     folder.uid_validity = folder.uid_next = folder.modseq = folder.compared_at = None
     folder.status = folder.wanted = folder.undelivered = folder.suspect = ""
-    folder.save(update_fields=SYNC_FIELDS)
+    save_fields(folder, *SYNC_FIELDS)
 
 
 def purge_departed(mailbox: Mailbox) -> None:
     """At the end of a sync that has fetched everything."""
-    if mailbox.synced_at:
-        # Another app erased these just as we were moving them, or this sync would have found them.
-        awaited = mailbox.messages.filter(gone_at__lt=mailbox.synced_at, folder__isnull=False)
-        if awaited.exists():
-            awaited.update(folder=None)
-    departed = mailbox.messages.filter(gone_at__lt=timezone.now() - GRACE)
-    for batch in batches(list(departed.values_list("pk", flat=True))):
+    # Another app erased these just as we were moving them, or this sync would have found them.
+    if mailbox.synced_at and _still_shown(mailbox.pk, mailbox.synced_at):
+        _still_shown.update(mailbox.pk, mailbox.synced_at, folder=None)
+    for batch in batches(_gone_before(mailbox.pk, timezone.now() - GRACE)):
         delete_messages(Message.objects.filter(pk__in=batch))
     purge_gone_folders(mailbox)
 
 
 def purge_gone_folders(mailbox: Mailbox) -> None:
-    Transfer.objects.filter(target__mailbox=mailbox, message=None, has_arrived=True).delete()
-    for folder in mailbox.folders.filter(state=Folder.State.GONE):
+    if _ended_transfers(mailbox.pk):
+        _ended_transfers.delete(mailbox.pk)
+    for folder in _gone_folders(mailbox.pk):
         is_in_use = folder.messages.exists() or folder.uploads.filter(done_at=None).exists()
         if not is_in_use and not Message.objects.filter(server_folder=folder).exists():
             folder.delete()
@@ -70,3 +70,23 @@ def delete_messages(messages: QuerySet[Message]) -> None:
     content_ids = list(messages.values_list("content_id", flat=True))
     messages.delete()
     Content.objects.filter(pk__in=content_ids, copies=None).only("pk").delete()
+
+
+@prepared
+def _still_shown(mailbox_id: Slot, gone_before: Slot) -> QuerySet[Message]:
+    return Message.objects.filter(mailbox=mailbox_id, gone_at__lt=gone_before, folder__isnull=False)
+
+
+@prepared
+def _gone_before(mailbox_id: Slot, time: Slot) -> QuerySet[Message, int]:
+    return Message.objects.filter(mailbox=mailbox_id, gone_at__lt=time).values_list("pk", flat=True)
+
+
+@prepared
+def _ended_transfers(mailbox_id: Slot) -> QuerySet[Transfer]:
+    return Transfer.objects.filter(target__mailbox=mailbox_id, message=None, has_arrived=True)
+
+
+@prepared
+def _gone_folders(mailbox_id: Slot) -> QuerySet[Folder]:
+    return Folder.objects.filter(mailbox=mailbox_id, state=Folder.State.GONE)

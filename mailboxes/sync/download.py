@@ -7,9 +7,11 @@ from hashlib import sha256
 from typing import TypeVar
 
 from django.db import transaction
+from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from accounts.inserting import insert_all
+from accounts.prepared import Slot, prepared
 from mailboxes.errors import RefusedError
 from mailboxes.imap.replies import Summary
 from mailboxes.imap.session import Session
@@ -35,8 +37,7 @@ def fetch_summaries(session: Session, uids: Sequence[int]) -> list[Summary]:
 def store_contents(session: Session, folder: Folder, summaries: Sequence[Summary]) -> dict[int, int]:
     """The id of each UID's content. UIDs that the server does not deliver are left out."""
     digests = {summary.uid: _header_digest(summary) for summary in summaries}
-    stored = Content.objects.filter(mailbox=folder.mailbox, header_digest__in=set(digests.values()) - {""})
-    known = dict(stored.values_list("header_digest", "pk"))
+    known = dict(_by_header_digest(folder.mailbox_id, list(filter(None, digests.values()))))
     content_ids = {uid: known[digest] for uid, digest in digests.items() if digest in known}
     pointers, wanted_whole = {}, []
     for summary in summaries:
@@ -121,11 +122,21 @@ def _content(mailbox: Mailbox, summary: Summary, parsed: ParsedMessage, identity
 @transaction.atomic
 def _save(mailbox: Mailbox, contents: dict[int, Content]) -> dict[int, int]:
     by_digest = {content.digest: content for content in contents.values()}
-    ids = dict(Content.objects.filter(mailbox=mailbox, digest__in=by_digest).values_list("digest", "pk"))
+    ids = dict(_by_digest(mailbox.pk, list(by_digest)))
     created = [content for digest, content in by_digest.items() if digest not in ids]
     insert_all(created)
     ids |= {content.digest: content.pk for content in created}
     return {uid: ids[content.digest] for uid, content in contents.items()}
+
+
+@prepared
+def _by_digest(mailbox_id: Slot, digests: Slot) -> QuerySet[Content, tuple[str, int]]:
+    return Content.objects.filter(mailbox=mailbox_id, digest__in=digests).values_list("digest", "pk")
+
+
+@prepared
+def _by_header_digest(mailbox_id: Slot, digests: Slot) -> QuerySet[Content, tuple[str, int]]:
+    return Content.objects.filter(mailbox=mailbox_id, header_digest__in=digests).values_list("header_digest", "pk")
 
 
 def parse_or_explain(raw: bytes, parse: Callable[[bytes], ParsedMessage] = parse_message) -> ParsedMessage:

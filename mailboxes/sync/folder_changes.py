@@ -1,7 +1,9 @@
 """Makes the server follow the user's changes to folders. Each step can be cut short and taken again."""
 
+from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
+from accounts.prepared import Slot, prepared
 from mailboxes.errors import RefusedError
 from mailboxes.folders.contents import hand_to_heir
 from mailboxes.folders.tree import finish_rename, subfolders
@@ -12,7 +14,7 @@ from mailboxes.sync.folders import mark_folder_gone
 
 def rename_and_create(session: Session, mailbox: Mailbox) -> None:
     """Comes before the folders are listed, so that a renamed one keeps its rows and nothing seems to have moved."""
-    for folder_id in list(mailbox.folders.exclude(new_name="").values_list("pk", flat=True)):
+    for folder_id in _to_rename(mailbox.pk):
         folder = mailbox.folders.get(pk=folder_id)
         try:
             _rename(session, folder)
@@ -20,7 +22,7 @@ def rename_and_create(session: Session, mailbox: Mailbox) -> None:
             folder.new_name = ""
             folder.save(update_fields=["new_name"])
             _tell(folder, _("The folder %(folder)s could not be renamed. %(cause)s"), str(error))
-    for folder in mailbox.folders.filter(state=Folder.State.TO_CREATE, made_by_user=True).order_by("name"):
+    for folder in _to_create(mailbox.pk):
         try:
             session.ensure_folder(folder.name)
             Folder.objects.filter(pk=folder.pk).update(state=Folder.State.LISTED)
@@ -31,12 +33,28 @@ def rename_and_create(session: Session, mailbox: Mailbox) -> None:
 
 def finish_deletions(session: Session | None, mailbox: Mailbox) -> None:
     """A folder goes only once it is empty, here and on the server. `session` is None for local folders."""
-    for folder in mailbox.folders.filter(to_delete=True).order_by("-name"):
+    for folder in folders_to_delete(mailbox.pk):
         try:
             _delete(session, folder)
         except RefusedError as error:
             Folder.objects.filter(pk=folder.pk).update(to_delete=False)
             _tell(folder, _("The folder %(folder)s was not deleted. %(cause)s"), str(error))
+
+
+@prepared
+def folders_to_delete(mailbox_id: Slot) -> QuerySet[Folder]:
+    """Subfolders first."""
+    return Folder.objects.filter(mailbox=mailbox_id, to_delete=True).order_by("-name")
+
+
+@prepared
+def _to_rename(mailbox_id: Slot) -> QuerySet[Folder, int]:
+    return Folder.objects.filter(mailbox=mailbox_id).exclude(new_name="").values_list("pk", flat=True)
+
+
+@prepared
+def _to_create(mailbox_id: Slot) -> QuerySet[Folder]:
+    return Folder.objects.filter(mailbox=mailbox_id, state=Folder.State.TO_CREATE, made_by_user=True).order_by("name")
 
 
 def _rename(session: Session, folder: Folder) -> None:

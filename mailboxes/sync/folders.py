@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 
 from mailboxes.errors import Fault, RefusedError, ServerError
 from mailboxes.folder_roles import ROLE_ATTRIBUTES, VIRTUAL_ATTRIBUTES
-from mailboxes.folders.tree import settle_roles
+from mailboxes.folders.tree import read_folders, settle_roles
 from mailboxes.imap.replies import ListedFolder
 from mailboxes.imap.session import Session
 from mailboxes.models import Folder, Mailbox, Operation
@@ -43,7 +43,7 @@ def store_folders(
     mailbox: Mailbox, listed: Sequence[ListedFolder], renamed: Mapping[str, Folder] | None = None
 ) -> list[Folder]:
     """Gives the folders that the server has, the Inbox first. `renamed` is from `find_outside_renames`."""
-    known = {folder.name: folder for folder in mailbox.folders.all()}
+    known = {folder.name: folder for folder in read_folders(mailbox)}
     # Whatever is in a folder that appears later was put there while we were watching.
     first_new_uid = 1 if known else None
     for each in {folder.name: folder for folder in listed}.values():
@@ -73,7 +73,8 @@ def find_outside_renames(session: Session, mailbox: Mailbox, listed: Sequence[Li
 
     That is evidence enough for lists, rules and roles to follow. Messages are matched anew by their content.
     """
-    known, names = list(mailbox.folders.filter(state=Folder.State.LISTED)), {folder.name for folder in listed}
+    known = [folder for folder in read_folders(mailbox) if folder.state == Folder.State.LISTED]
+    names = {folder.name for folder in listed}
     uses = Counter(folder.uid_validity for folder in known)
     telling = [folder for folder in known if folder.uid_validity and uses[folder.uid_validity] == 1]
     vanished = {folder.uid_validity: folder for folder in telling if folder.name not in names}

@@ -7,11 +7,14 @@ from datetime import datetime, timedelta
 from functools import cache
 
 from django.db import transaction
+from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from accounts.batches import BATCH_SIZE, batches
 from accounts.inserting import insert_all
+from accounts.prepared import Slot, prepared
+from accounts.updating import save_fields
 from mailboxes.errors import DroppedError, RefusedError, ServerError
 from mailboxes.imap.replies import Summary
 from mailboxes.imap.session import Session
@@ -84,24 +87,22 @@ def _tick_off(folder: Folder, uids: Sequence[int], undelivered: set[int]) -> Non
     folder.wanted = without_uids(folder.wanted, uids)
     folder.suspect = without_uids(folder.suspect, uids)
     folder.undelivered = format_uids(set(parse_uids(folder.undelivered)).difference(uids) | undelivered)
-    folder.save(update_fields=["wanted", "suspect", "undelivered"])
+    save_fields(folder, "wanted", "suspect", "undelivered")
 
 
 def _store(
     folder: Folder, summaries: Sequence[Summary], content_ids: dict[int, int], now: datetime, rescued: Collection[int]
 ) -> None:
     twins = defaultdict(list)
-    for twin in Message.objects.filter(content__in=content_ids.values()).select_related("server_folder"):
+    for twin in _copies_of(list(content_ids.values())):
         twins[twin.content_id].append(twin)
-    held = set(Message.objects.filter(server_folder=folder, uid__in=content_ids).values_list("uid", flat=True))
-    is_filling = any(other.wants_old_mail for other in folder.mailbox.folders.exclude(wanted=""))
-    # The latest first, as are the summaries: two versions of a draft differ only in their UIDs.
-    awaited = folder.transfers.filter(has_arrived=False, uid_validity=folder.uid_validity or 0)
-    expected = list(awaited.order_by("-first_uid"))
+    held = set(_held_among(folder.pk, list(content_ids)))
+    is_filling = any(other.wants_old_mail for other in _unfilled_folders(folder.mailbox_id))
+    expected = _awaited(folder.pk, folder.uid_validity or 0)
 
     # A batch has few different answers to either.
     flag_fields, reason = cache(read_flags), cache(_reason)
-    messages, events = [], []
+    messages, to_screen = [], []
     for summary in summaries:
         if summary.uid in held:
             continue
@@ -110,8 +111,8 @@ def _store(
             content_id=content_ids[summary.uid],
             # Servers count whole seconds, which leaves the fraction to keep mail of one second in order.
             received_at=_believable(summary.received_at).replace(microsecond=summary.uid % 1_000_000),
-            folder=folder,
-            server_folder=folder,
+            folder_id=folder.pk,
+            server_folder_id=folder.pk,
             uid=summary.uid,
             placed_at=now,
             **flag_fields(summary.flags),
@@ -127,9 +128,32 @@ def _store(
             continue
         if folder.role == Role.INBOX and not (message.seen or message.is_copy or message.pinned):
             kind = Event.Kind.ARRIVED if is_new else Event.Kind.FOUND
-            events.append(Event(mailbox_id=folder.mailbox_id, message=message, kind=kind))
+            to_screen.append((message, kind))
     insert_all(messages)
-    Event.objects.bulk_create(reversed(events))
+    insert_all([Event(mailbox_id=each.mailbox_id, message_id=each.pk, kind=kind) for each, kind in reversed(to_screen)])
+
+
+@prepared
+def _copies_of(content_ids: Slot) -> QuerySet[Message]:
+    return Message.objects.filter(content__in=content_ids).select_related("server_folder")
+
+
+@prepared
+def _held_among(folder_id: Slot, uids: Slot) -> QuerySet[Message, int | None]:
+    return Message.objects.filter(server_folder=folder_id, uid__in=uids).values_list("uid", flat=True)
+
+
+@prepared
+def _unfilled_folders(mailbox_id: Slot) -> QuerySet[Folder]:
+    return Folder.objects.filter(mailbox=mailbox_id).exclude(wanted="")
+
+
+@prepared
+def _awaited(folder_id: Slot, uid_validity: Slot) -> QuerySet[Transfer]:
+    """The latest first, as are the summaries: two versions of a draft differ only in their UIDs."""
+    return Transfer.objects.filter(target=folder_id, has_arrived=False, uid_validity=uid_validity).order_by(
+        "-first_uid"
+    )
 
 
 def _adopt_history(message: Message, expected: list[Transfer]) -> bool:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from datetime import datetime, timedelta
+from functools import cached_property
 from typing import Any
 from uuid import uuid4
 
@@ -13,6 +14,7 @@ from django.db import Error, connection
 from django.db.models import QuerySet
 from django.utils import timezone
 
+from accounts.prepared import Selection
 from mailboxes.models import Mailbox
 
 logger = logging.getLogger(__name__)
@@ -32,11 +34,15 @@ class Lease:
     def __init__(self, row: QuerySet[Any], token: str, until: datetime) -> None:
         # Updates through this reach the row only while the lease is ours.
         self.row = row.filter(lease_token=token)
-        self._until = until
+        self.token, self._until = token, until
 
     def confirm(self) -> None:
-        if not self.row.exists():
+        if not self._while_ours.run():
             raise LeaseLostError
+
+    @cached_property
+    def _while_ours(self) -> Selection:
+        return Selection(self.row.order_by().values_list("pk"))
 
     def hold(self) -> None:
         """Confirms it, and keeps anyone from taking it away until the transaction ends."""

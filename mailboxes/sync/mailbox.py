@@ -13,7 +13,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from accounts.full_disk import FOR_USERS, is_disk_full
-from accounts.prepared import Slot, prepared
+from accounts.prepared import Scalar, Slot, prepared
 from mailboxes.errors import CrowdedError, DroppedError, Fault, NoSeatError, ServerError
 from mailboxes.models import Mailbox, Upload
 from mailboxes.pop3.round import Pop3Round
@@ -40,7 +40,7 @@ def sync_mailbox(
     A thorough sync takes no shortcuts and no turns: it goes on until everything is fetched.
     """
     with lease_mailbox(mailbox_id) as lease:
-        started, mailbox = timezone.now(), _begin(lease)
+        started, mailbox = timezone.now(), _begin(mailbox_id, lease)
         try:
             with fenced_by(lease):
                 kind = Pop3Round if mailbox.is_pop3 else Round
@@ -57,32 +57,43 @@ def sync_mailbox(
             logger.exception("The sync of mailbox %d failed", mailbox.pk)
             text = _("Aspam ran into an error while syncing. The site's log has the details.")
             return _back_off(lease, mailbox, ServerError(Fault.SERVER, text))
-        _finish(lease, is_complete)
+        _finish(mailbox_id, lease, is_complete)
         for soonest in _next_upload(mailbox_id, started):
             lease.row.filter(sync_due_at__gt=soonest).update(sync_due_at=soonest)
         return None
 
 
-def _begin(lease: Lease) -> Mailbox:
+def _begin(mailbox_id: int, lease: Lease) -> Mailbox:
     """Gives the mailbox with the need that this sync is for. Whatever asks for a sync from now on gets another one."""
-    running = {"sync_need": Need.UNFINISHED, "sync_due_at": timezone.now() + settings.POLL_INTERVAL}
-    is_poll = lease.row.filter(sync_need=Need.POLL).update(**running)
+    next_poll = timezone.now() + settings.POLL_INTERVAL
+    running: dict[str, Scalar] = {"sync_need": Need.UNFINISHED, "sync_due_at": next_poll}
+    is_poll = _leased_for.update(mailbox_id, lease.token, Need.POLL, **running)
     if not is_poll:
-        lease.row.update(**running)
-    mailbox: Mailbox | None = lease.row.first()
+        _leased.update(mailbox_id, lease.token, **running)
+    mailbox = next(iter(_leased(mailbox_id, lease.token)), None)
     if mailbox is None:
         raise LeaseLostError
     mailbox.sync_need = Need.POLL if is_poll else Need.UNFINISHED
     return mailbox
 
 
-def _finish(lease: Lease, is_complete: bool) -> None:
+def _finish(mailbox_id: int, lease: Lease, is_complete: bool) -> None:
     now = timezone.now()
-    well = {"synced_at": now, "fault": "", "problem": "", "failures": 0}
+    well: dict[str, Scalar] = {"synced_at": now, "fault": "", "problem": "", "failures": 0}
     if not is_complete:
         lease.row.update(**well, sync_due_at=Least("sync_due_at", now))
-    elif not lease.row.filter(sync_need=Need.UNFINISHED).update(**well, sync_need=Need.POLL):
-        lease.row.update(**well)
+    elif not _leased_for.update(mailbox_id, lease.token, Need.UNFINISHED, **well, sync_need=Need.POLL):
+        _leased.update(mailbox_id, lease.token, **well)
+
+
+@prepared
+def _leased(mailbox_id: Slot, token: Slot) -> QuerySet[Mailbox]:
+    return Mailbox.objects.filter(pk=mailbox_id, lease_token=token)
+
+
+@prepared
+def _leased_for(mailbox_id: Slot, token: Slot, need: Slot) -> QuerySet[Mailbox]:
+    return Mailbox.objects.filter(pk=mailbox_id, lease_token=token, sync_need=need)
 
 
 @prepared

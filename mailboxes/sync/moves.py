@@ -3,10 +3,11 @@
 from datetime import datetime, timedelta
 
 from django.db import transaction
-from django.db.models import Exists, OuterRef
+from django.db.models import Exists, OuterRef, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from accounts.prepared import Slot, prepared
 from mailboxes.message_actions import queue_operation
 from mailboxes.models import Event, Flag, Folder, Mailbox, Message, Operation, Role
 from mailboxes.move_tags import tag_for
@@ -20,10 +21,8 @@ COPY_WINDOW = timedelta(minutes=15)
 
 
 def pair_moves(mailbox: Mailbox) -> None:
-    copies = Message.objects.filter(content=OuterRef("content"), is_copy=True, uid__isnull=False)
-    departed = mailbox.messages.filter(Exists(copies), gone_at__isnull=False)
     # A message also leaves the virtual folders that showed it, but it is its real folder that tells the story.
-    for message_id, _role in sorted(departed.values_list("pk", "server_folder__role"), key=_real_folders_first):
+    for message_id, _role in sorted(_departed_with_copies(mailbox.pk), key=_real_folders_first):
         with transaction.atomic():
             message = Message.objects.select_for_update().get(pk=message_id)
             if copy := _find_destination(message):
@@ -40,6 +39,13 @@ def arrive(message: Message, folder: Folder, uid: int | None) -> None:
     wish = message.operations.filter(flag="").first()
     message.folder = wish.target if wish else folder
     message.save()
+
+
+@prepared
+def _departed_with_copies(mailbox_id: Slot) -> QuerySet[Message, tuple[int, str]]:
+    copies = Message.objects.filter(content=OuterRef("content"), is_copy=True, uid__isnull=False)
+    departed = Message.objects.filter(Exists(copies), mailbox=mailbox_id, gone_at__isnull=False)
+    return departed.values_list("pk", "server_folder__role")
 
 
 def _real_folders_first(row: tuple[int, str]) -> tuple[bool, int]:

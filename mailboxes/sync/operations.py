@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from datetime import datetime
 from typing import NamedTuple
 
 from django.db import transaction
@@ -11,9 +12,11 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from accounts.batches import BATCH_SIZE, batches
+from accounts.prepared import Slot, prepared
 from mailboxes.errors import RefusedError
 from mailboxes.imap.replies import OpenFolder
 from mailboxes.imap.session import Session
+from mailboxes.message_actions import folder_by_id, locked_by_id
 from mailboxes.models import Folder, Mailbox, Message, Operation, Upload
 from mailboxes.move_tags import MOVE_TAGS, tag_for
 from mailboxes.sync.cut_transfers import settle_transfers
@@ -41,12 +44,12 @@ def apply_operations(
     """Yields before each command, for the caller to make sure that it still holds the mailbox."""
     yield from settle_transfers(session, destinations, mailbox)
     commands = defaultdict(list)
-    for operation in due_operations(mailbox, thorough=thorough):
+    for operation in _due_by(mailbox.pk, timezone.now(), thorough=thorough):
         source_id = operation.message.server_folder_id
         commands[Command(source_id, operation.kind, operation.flag, operation.target_id)].append(operation)
     # Flags first, as a move changes the UID.
     for command in sorted(commands, key=lambda command: not command.flag):
-        other = Mailbox.objects.filter(folders=command.target_id or 0).exclude(pk=mailbox.pk).first()
+        other = next(iter(_other_mailbox(command.target_id, mailbox.pk)), None)
         for batch in batches(commands[command], 1 if other else BATCH_SIZE):
             if other and not destinations.takes_more(other):
                 break
@@ -57,23 +60,27 @@ def apply_operations(
                 count_refusal(batch, str(error))
 
 
-def due_operations(mailbox: Mailbox, *, thorough: bool) -> QuerySet[Operation]:
-    queued = mailbox.operations.filter(message__uid__isnull=False).select_related("message").order_by("pk")
+def due_operations(mailbox_id: int | Slot, now: datetime | Slot, *, thorough: bool) -> QuerySet[Operation]:
+    queued = Operation.objects.filter(mailbox=mailbox_id, message__uid__isnull=False)
     # A message does not leave the mailbox while a copy of it is still to be made.
     to_copy = Upload.objects.filter(source=OuterRef("message"), done_at=None)
-    queued = queued.filter(~Q(flag="") | Q(target__mailbox=mailbox) | ~Exists(to_copy))
-    return queued if thorough else queued.filter(not_before__lte=timezone.now())
+    queued = queued.filter(~Q(flag="") | Q(target__mailbox=mailbox_id) | ~Exists(to_copy))
+    due = queued if thorough else queued.filter(not_before__lte=now)
+    return due.select_related("message").order_by("pk")
+
+
+_due_by = prepared(due_operations)
 
 
 def _apply(session: Session, destinations: Destinations, command: Command, operations: Sequence[Operation]) -> None:
-    source = Folder.objects.get(pk=command.source_id)
+    (source,) = folder_by_id(command.source_id)
     opened = session.open(source.name, writable=True)
     if opened.uid_validity != source.uid_validity:
         return  # The next comparison deals with that, and drops what must not be replayed.
     operations = _finish_cut_moves(session, still_wished(operations))
     if not operations:
         return
-    target = Folder.objects.get(pk=command.target_id) if command.target_id else None
+    target = folder_by_id(command.target_id)[0] if command.target_id else None
     if target and target.mailbox_id != source.mailbox_id:
         transfer(session, destinations, operations[0], target)
     elif target:
@@ -121,9 +128,8 @@ def _move(session: Session, source: OpenFolder, target: Folder, operations: Sequ
         for message in locked_messages(to_move):
             if message.uid in new_uids and validity == target.uid_validity:
                 # Where folders are labels, the target may have had the message all along.
-                Message.objects.filter(
-                    server_folder=target, uid=new_uids[message.uid], content=message.content_id
-                ).delete()
+                for twin in _held_as(target.pk, new_uids[message.uid], message.content_id):
+                    twin.delete()
                 message.move_tag = tag if source.takes_keywords else ""
                 arrive(message, target, new_uids[message.uid])
             else:
@@ -165,14 +171,28 @@ def _create(session: Session, folder: Folder) -> None:
 
 def still_wished(operations: Sequence[Operation]) -> list[Operation]:
     """The user may have changed their mind since the queue was read."""
-    ids = set(Operation.objects.filter(pk__in=[o.pk for o in operations]).values_list("pk", flat=True))
+    ids = set(_still_queued([operation.pk for operation in operations]))
     return [operation for operation in operations if operation.pk in ids]
 
 
 def locked_messages(operations: Sequence[Operation]) -> list[Message]:
-    ids = [operation.message_id for operation in operations]
-    return list(Message.objects.select_for_update().filter(pk__in=ids).order_by("pk"))
+    return locked_by_id([operation.message_id for operation in operations])
 
 
 def _uids(operations: Sequence[Operation]) -> list[int]:
     return [operation.message.uid for operation in operations if operation.message.uid]
+
+
+@prepared
+def _other_mailbox(folder_id: Slot, own_id: Slot) -> QuerySet[Mailbox]:
+    return Mailbox.objects.filter(folders=folder_id).exclude(pk=own_id)
+
+
+@prepared
+def _held_as(folder_id: Slot, uid: Slot, content_id: Slot) -> QuerySet[Message]:
+    return Message.objects.filter(server_folder=folder_id, uid=uid, content=content_id)
+
+
+@prepared
+def _still_queued(operation_ids: Slot) -> QuerySet[Operation, int]:
+    return Operation.objects.filter(pk__in=operation_ids).values_list("pk", flat=True)

@@ -5,8 +5,11 @@ from contextlib import contextmanager, suppress
 from time import monotonic
 
 from django.db import transaction
+from django.db.models import QuerySet
 from django.utils import timezone
 
+from accounts.durability import empty_log
+from accounts.prepared import Slot, prepared
 from mailboxes.errors import RefusedError, ServerError
 from mailboxes.folders.contents import hand_to_heir
 from mailboxes.imap.connect import connect
@@ -14,12 +17,11 @@ from mailboxes.imap.seats import Purpose
 from mailboxes.imap.session import Session
 from mailboxes.imap.uid_sets import parse_uids
 from mailboxes.lightweight.converting import convert, drop_unwanted_events
-from mailboxes.lightweight.erasing import empty_log
-from mailboxes.models import Folder, Mailbox, Role
+from mailboxes.models import Event, Folder, Mailbox, Message, Role, Upload
 from mailboxes.signals import events_recorded
 from mailboxes.sync.compare import compare_folder
 from mailboxes.sync.departures import purge_departed
-from mailboxes.sync.folder_changes import finish_deletions, rename_and_create
+from mailboxes.sync.folder_changes import finish_deletions, folders_to_delete, rename_and_create
 from mailboxes.sync.folders import find_outside_renames, list_folders, store_folders
 from mailboxes.sync.intake import retry_undelivered, take_in
 from mailboxes.sync.lease import Lease
@@ -59,8 +61,8 @@ class Round:
         rename_and_create(session, self.mailbox)
         self._catch_up()
         self._apply_operations()
-        has_uploaded = self.mailbox.uploads.filter(target__mailbox=self.mailbox, done_at__gte=self.started_at).exists()
-        if has_uploaded or self.mailbox.messages.filter(gone_at__isnull=False, moving_to__isnull=False).exists():
+        has_uploaded = _any_upload_since(self.mailbox.pk, self.started_at)
+        if has_uploaded or _any_move_without_uid(self.mailbox.pk):
             # We look for what we have uploaded, and for the UIDs of our moves where the server did not tell them.
             self._catch_up()
             self._apply_operations()
@@ -105,7 +107,7 @@ class Round:
         self._take_in(only_new=True)
 
     def _take_in(self, *, only_new: bool) -> bool:
-        has_news = only_new or any(folder.wanted for folder in self.folders) or self.mailbox.events.exists()
+        has_news = only_new or any(folder.wanted for folder in self.folders) or _any_event(self.mailbox.pk)
         is_complete = self._take_turn(self._batches(only_new), gives_way=not only_new)
         pair_moves(self.mailbox)
         if has_news and drop_unwanted_events(self.mailbox):
@@ -134,7 +136,7 @@ class Round:
 
     def _apply_operations(self) -> None:
         tidy_uploads(self.mailbox)
-        for folder in self.mailbox.folders.filter(to_delete=True):
+        for folder in folders_to_delete(self.mailbox.pk):
             hand_to_heir(folder)
         with Destinations(self.mailbox, thorough=self.thorough) as destinations:
             for work in (run_uploads, apply_operations):
@@ -150,3 +152,20 @@ class Round:
             if folder.role == Role.INBOX:
                 raise
             Folder.objects.filter(pk=folder.pk).update(problem=str(error))
+
+
+@prepared
+def _any_upload_since(mailbox_id: Slot, time: Slot) -> QuerySet[Upload, int]:
+    done = Upload.objects.filter(mailbox=mailbox_id, target__mailbox=mailbox_id, done_at__gte=time)
+    return done.values_list("pk", flat=True)[:1]
+
+
+@prepared
+def _any_move_without_uid(mailbox_id: Slot) -> QuerySet[Message, int]:
+    moved = Message.objects.filter(mailbox=mailbox_id, gone_at__isnull=False, moving_to__isnull=False)
+    return moved.values_list("pk", flat=True)[:1]
+
+
+@prepared
+def _any_event(mailbox_id: Slot) -> QuerySet[Event, int]:
+    return Event.objects.filter(mailbox=mailbox_id).values_list("pk", flat=True)[:1]

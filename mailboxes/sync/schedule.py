@@ -1,6 +1,6 @@
 """Decides when a mailbox is synced."""
 
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 from django.db.models import Q, QuerySet
 from django.db.models.functions import Least
@@ -8,6 +8,7 @@ from django.utils import timezone
 
 from accounts.models import Membership
 from accounts.nudge import nudge
+from accounts.prepared import Slot, prepared
 from mailboxes.models import Mailbox
 
 SYNC_TASK = "mailboxes.tasks.sync_if_due"
@@ -21,8 +22,20 @@ def active_mailboxes() -> QuerySet[Mailbox]:
 
 
 def due_mailboxes() -> QuerySet[Mailbox]:
-    now = timezone.now()
-    return active_mailboxes().filter(sync_due_at__lte=now, leased_until__lte=now).order_by("sync_due_at")
+    return _due_by(timezone.now()).order_by("sync_due_at")
+
+
+def is_any_due(*, but_id: int = 0) -> bool:
+    return bool(_any_due(timezone.now(), but_id))
+
+
+def _due_by(now: datetime | Slot) -> QuerySet[Mailbox]:
+    return active_mailboxes().filter(sync_due_at__lte=now, leased_until__lte=now)
+
+
+@prepared
+def _any_due(now: Slot, but_id: Slot) -> QuerySet[Mailbox, int]:
+    return _due_by(now).exclude(pk=but_id).order_by().values_list("pk", flat=True)[:1]
 
 
 def request_sync(mailbox_id: int, *, despite_failures: bool = False) -> None:

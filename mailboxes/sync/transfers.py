@@ -2,9 +2,10 @@
 
 from django.db import transaction
 
+from accounts.durability import on_disk
 from mailboxes.imap.replies import OpenFolder
 from mailboxes.imap.session import DELETED, Session
-from mailboxes.local.store import keep_message, on_disk
+from mailboxes.local.store import keep_message
 from mailboxes.models import Folder, Message, Operation, Transfer
 from mailboxes.parcels import History, Parcel
 from mailboxes.pop3.leaving import expect_echo, leave_on_server, may_be_there_already, noting_erasures

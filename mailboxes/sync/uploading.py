@@ -5,11 +5,12 @@ from contextlib import nullcontext, suppress
 from datetime import timedelta
 
 from django.db import transaction
-from django.db.models import F, Q
+from django.db.models import F, Q, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from accounts.batches import BATCH_SIZE
+from accounts.prepared import Slot, prepared
 from mailboxes.errors import RefusedError
 from mailboxes.folder_roles import ROLE_NAMES
 from mailboxes.imap.replies import OpenFolder
@@ -45,6 +46,8 @@ def run_uploads(
     session: Session | None, destinations: Destinations, mailbox: Mailbox, *, thorough: bool
 ) -> Iterator[None]:
     """Yields before each. `session` is None for a mailbox with local folders."""
+    if not _any_upload(mailbox.pk):
+        return
     waiting = mailbox.uploads.filter(Q(done_at=None) | Q(is_discarded=True)).order_by("pk")
     due = waiting if thorough else waiting.filter(not_before__lte=timezone.now())
     for upload_id in list(due.values_list("pk", flat=True)):
@@ -59,12 +62,20 @@ def run_uploads(
 
 
 def tidy_uploads(mailbox: Mailbox) -> None:
+    if not _any_upload(mailbox.pk):
+        return
     done = mailbox.uploads.filter(done_at__isnull=False, is_discarded=False)
     for upload in done.filter(uid__isnull=False).exclude(unless_message_id=""):
         ours = stored_message(upload)
         if ours and namesakes(upload).exclude(pk=ours.pk).exists():
             discard_upload(upload)
     done.filter(Q(key="") | ~Q(unless_message_id=""), done_at__lt=timezone.now() - REMEMBERED).delete()
+
+
+@prepared
+def _any_upload(mailbox_id: Slot) -> QuerySet[Upload, int]:
+    """Waiting or done. Most syncs find none."""
+    return Upload.objects.filter(mailbox=mailbox_id).values_list("pk", flat=True)[:1]
 
 
 def _run(session: Session | None, destinations: Destinations, upload: Upload) -> None:
