@@ -4,6 +4,7 @@ import ipaddress
 import math
 import os
 import re
+from importlib.util import find_spec
 from urllib.parse import SplitResult, urlsplit
 
 from django.core.exceptions import ImproperlyConfigured
@@ -78,6 +79,13 @@ def url(name: str, *schemes: str) -> SplitResult | None:
         pass
     # The value is not repeated, as it may hold a password.
     raise ImproperlyConfigured(f"{name} must be a URL that starts with {' or '.join(schemes)}.")
+
+
+def service(name: str, *schemes: str, driver: str, extra: str) -> str:
+    """The URL of a server whose driver is an optional install, or nothing."""
+    if url(name, *schemes) and not find_spec(driver):
+        raise ImproperlyConfigured(f"{name} needs Aspam's `{extra}` extra. In a clone: pip install '.[{extra}]'")
+    return text(name)
 
 
 def site(name: str) -> SplitResult | None:

@@ -174,10 +174,8 @@ if _smtp:
 
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 DATABASES: dict[str, Any]
-if environment.url("DATABASE_URL", "postgres", "postgresql"):
-    DATABASES = {
-        "default": dj_database_url.parse(environment.text("DATABASE_URL"), conn_max_age=600, conn_health_checks=True)
-    }
+if _database := environment.service("DATABASE_URL", "postgres", "postgresql", driver="psycopg2", extra="postgresql"):
+    DATABASES = {"default": dj_database_url.parse(_database, conn_max_age=600, conn_health_checks=True)}
 else:
     DATABASES = {
         "default": {
@@ -205,8 +203,8 @@ CELERY_WORKER_HIJACK_ROOT_LOGGER = False
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 CELERY_TASK_PUBLISH_RETRY = False
 QUEUE_DIR = DATA_DIR / "queue"
-if environment.url("REDIS_URL", "redis", "rediss"):
-    CELERY_BROKER_URL = environment.text("REDIS_URL")
+if _redis := environment.service("REDIS_URL", "redis", "rediss", driver="redis", extra="redis"):
+    CELERY_BROKER_URL = _redis
 else:
     CELERY_BROKER_URL = "filesystem://localhost"
     CELERY_BROKER_TRANSPORT = "aspam.file_queue:Transport"

@@ -46,6 +46,7 @@ def describe(error: BaseException) -> str:
     name = kind.__qualname__ if kind.__module__ == "builtins" else f"{kind.__module__}.{kind.__qualname__}"
     details = [
         str(error) if isinstance(error, ImproperlyConfigured) else None,
+        error.name if isinstance(error, ImportError) else None,
         _system_reason(error),
         getattr(error, "sqlite_errorname", None),
         getattr(error, "pgcode", None),

@@ -78,6 +78,12 @@ def test_an_address_that_could_never_work_is_refused(read, value, monkeypatch):
         read("SOME_ADDRESS")
 
 
+def test_a_missing_driver_is_named_with_the_way_to_get_it(monkeypatch):
+    monkeypatch.setenv("REDIS_URL", "redis://127.0.0.1")
+    with pytest.raises(ImproperlyConfigured, match=r"REDIS_URL needs .*\.\[redis\]"):
+        environment.service("REDIS_URL", "redis", driver="not_installed", extra="redis")
+
+
 def test_help_lists_the_commands_of_the_manual(new_installation):
     listed = re.findall(r"^  (\w+)", new_installation.run("help"), re.MULTILINE)
     manual = (Path(__file__).parents[2] / "docs/commands.md").read_text()
