@@ -1,5 +1,6 @@
 """The `aspam` command: Django's management commands, with failures as one clear line."""
 
+import atexit
 import gc
 import os
 import sys
@@ -25,6 +26,13 @@ class _Commands(ManagementUtility):
         else:
             super().execute()
 
+    def fetch_command(self, subcommand: str) -> BaseCommand:
+        """The end of loading. What it allocated stays, so the collector never has to walk it."""
+        command = super().fetch_command(subcommand)
+        gc.freeze()
+        gc.enable()
+        return command
+
     def main_help_text(self, commands_only: bool = False) -> str:
         """Django would list its tools for developers, one of which empties the database."""
         if commands_only:
@@ -38,8 +46,12 @@ class _Commands(ManagementUtility):
 
 
 def main() -> None:
-    # Most of what starting allocates stays, and the default would collect it over and over.
+    # Collecting garbage while loading, and again at the exit, would take a third of a short command's time.
+    gc.disable()
     gc.set_threshold(20_000)
+    atexit.register(gc.freeze)
+    # NumPy would start a busy thread for each core, and our matrices are small.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Django's checks import every view, which doubles a command's start. `aspam check` still runs them.
     BaseCommand.requires_system_checks = ()
     settings_module = os.environ.setdefault("DJANGO_SETTINGS_MODULE", "aspam.settings")

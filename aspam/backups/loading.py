@@ -13,6 +13,7 @@ from accounts.batches import BATCH_SIZE
 from aspam.backups.stream import DamagedError, Reader
 from aspam.backups.tables import REBUILT_APP, Table, Tally, tables_at
 from aspam.models import Heartbeat
+from aspam.operating.first_migration import quickly_if_first
 from aspam.operating.heartbeats import alive
 from aspam.operating.logs import describe
 from aspam.operating.schema import MigrationName, changing_schema, refuse_unknown
@@ -83,7 +84,8 @@ def _create_tables(migrations: list[MigrationName]) -> list[Table]:
     emit_pre_migrate_signal(0, False, connection.alias, plan=all_steps, apps=ProjectState().apps)
     wanted = set(migrations) - set(loader.applied_migrations)
     if plan := [step for step in all_steps if (step[0].app_label, step[0].name) in wanted]:
-        executor.migrate(sorted(wanted), plan)
+        with quickly_if_first(not loader.applied_migrations):
+            executor.migrate(sorted(wanted), plan)
     return tables_at(loader, migrations, connection)
 
 
