@@ -72,6 +72,8 @@ TIME_ZONE = "UTC"
 LANGUAGE_CODE = "en"
 LOCALE_PATHS = [DATA_DIR / "locale"]
 LANGUAGES = languages.translated_in(LOCALE_PATHS)
+# Looking every sentence up in vain takes a twentieth of a page's or a verdict's time.
+USE_I18N = len(LANGUAGES) > 1
 
 INSTALLED_APPS = [
     "aspam",

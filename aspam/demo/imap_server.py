@@ -1,6 +1,7 @@
 """An in-memory IMAP server on loopback, with a certificate from a throw-away authority."""
 
 import asyncio
+import logging
 import os
 import socket
 import ssl
@@ -32,6 +33,8 @@ def start_imap_server(logins: Sequence[str], password: str, context: ssl.SSLCont
     """Gives its port. It runs until the process ends."""
     # Otherwise pymap asks DNS for this machine's name at each greeting.
     os.environ["FQDN"] = "localhost"
+    # It warns of each answer to a client that has gone, as all do when the demo ends.
+    logging.getLogger("asyncio").setLevel(logging.ERROR)
 
     listener = socket.create_server((HOST, 0))
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)

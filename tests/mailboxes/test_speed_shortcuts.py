@@ -17,6 +17,7 @@ from mailboxes.paging import Listing
 from mailboxes.row_markup import markup_of
 from mailboxes.rows import page_of
 from mailboxes.search import matching
+from tests.support.languages import translating
 from tests.support.letters import ago, letter
 from tests.support.stored_mail import store, user_with_mailbox
 
@@ -54,6 +55,7 @@ def test_buttons_of_one_kind_each_name_their_own_message_list_and_token(db):
         assert Message.objects.get(pk=message.pk).role == "trash"
 
 
+@translating()
 def test_a_rows_day_follows_the_readers_zone_and_language(mailbox):
     store(mailbox, letter("Late"), received_at=ago().replace(2020, 10, 31, 23))
     days = []
