@@ -1,11 +1,10 @@
 """Puts whole messages in local folders, and reads them back."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from hashlib import sha256
 
-from django.db import connection, transaction
+from django.db import transaction
 from django.db.models import F, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -100,21 +99,6 @@ def show_hidden_mail(mailbox: Mailbox) -> None:
     hidden = mailbox.messages.filter(folder=None).exclude(operations__flag="")
     if hidden.exists() and not Mailbox.objects.select_for_update(no_key=True).get(pk=mailbox.pk).is_locked:
         hidden.update(folder=F("server_folder"))
-
-
-@contextmanager
-def on_disk() -> Iterator[None]:
-    """What the block commits, and all before it, survives a power cut. For just before a server drops its copy."""
-    if connection.vendor != "sqlite" or connection.in_atomic_block:
-        yield
-        return
-    with connection.cursor() as cursor:
-        (usual,) = cursor.execute("PRAGMA synchronous").fetchone()
-        cursor.execute("PRAGMA synchronous=FULL")
-        try:
-            yield
-        finally:
-            cursor.execute(f"PRAGMA synchronous={usual:d}")
 
 
 def _unlocked_originals() -> QuerySet[Original]:
