@@ -1,15 +1,13 @@
 """Planted attacks found, and false alerts: python -m benchmarks.alerts [--seeds N] [--hours N]"""
 
-import os
 from argparse import ArgumentParser
 from collections import defaultdict
 from datetime import timedelta
 from statistics import median
 
-import django
+from benchmarks.scratch import set_up_django
 
-os.environ.setdefault("DJANGO_SETTINGS_MODULE", "aspam.settings")
-django.setup()
+set_up_django()
 
 from benchmarks.planted_attacks import play_month  # noqa: E402
 from filtering.evaluation.scratch import scratch_site  # noqa: E402

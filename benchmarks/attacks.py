@@ -3,14 +3,12 @@
 The assumptions are in benchmarks/crowd/world.py, and the results in docs/attacks.md.
 """
 
-import os
 from argparse import ArgumentParser
 from random import Random
 
-import django
+from benchmarks.scratch import set_up_django
 
-os.environ.setdefault("DJANGO_SETTINGS_MODULE", "aspam.settings")
-django.setup()
+set_up_django()
 
 from benchmarks.crowd.filters import PaperFilter, RealFilter  # noqa: E402
 from benchmarks.crowd.world import Habits, Kind, Mail, World  # noqa: E402

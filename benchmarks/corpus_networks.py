@@ -1,6 +1,5 @@
 """The topics and networks in a corpus's spam: python -m benchmarks.corpus_networks INDEX [--page FILE]"""
 
-import os
 from argparse import ArgumentParser
 from collections.abc import Mapping
 from hashlib import sha256
@@ -8,10 +7,9 @@ from itertools import cycle
 from pathlib import Path
 from time import process_time
 
-import django
+from benchmarks.scratch import set_up_django
 
-os.environ.setdefault("DJANGO_SETTINGS_MODULE", "aspam.settings")
-django.setup()
+set_up_django()
 
 from django.conf import settings  # noqa: E402
 from django.db import transaction  # noqa: E402

@@ -1,15 +1,13 @@
-"""How a user who has never voted fares, by what the site and their mailbox have taught: learner_first_day INDEX"""
+"""How a user who has never voted fares: python -m benchmarks.learner_first_day INDEX"""
 
-import os
 import random
-import sys
+from argparse import ArgumentParser
 from collections import Counter
 from pathlib import Path
 
-import django
+from benchmarks.scratch import set_up_django
 
-os.environ.setdefault("DJANGO_SETTINGS_MODULE", "aspam.settings")
-django.setup()
+set_up_django()
 
 from django.db import transaction  # noqa: E402
 
@@ -56,8 +54,10 @@ def first_day(spam: list[ParsedMessage], ham: list[ParsedMessage], situation: tu
     return "".join(cells)
 
 
-def main(index: Path) -> None:
-    samples = read_index(index)
+def main() -> None:
+    parser = ArgumentParser(description=__doc__)
+    parser.add_argument("index", type=Path)
+    samples = read_index(parser.parse_args().index)
     random.Random(1).shuffle(samples)
     spam, ham = ([parse_message(each.read()) for each in samples if each.is_spam == kind] for kind in (True, False))
     print(
@@ -71,4 +71,4 @@ def main(index: Path) -> None:
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1])) if len(sys.argv) == 2 else sys.exit(__doc__)
+    main()

@@ -1,13 +1,11 @@
 """What the reports and the attack analysis cost as their period grows: python -m benchmarks.long_reports"""
 
-import os
 from collections.abc import Callable
 from time import process_time
 
-import django
+from benchmarks.scratch import set_up_django
 
-os.environ.setdefault("DJANGO_SETTINGS_MODULE", "aspam.settings")
-django.setup()
+set_up_django()
 
 from django.utils import timezone  # noqa: E402
 

@@ -16,6 +16,7 @@ from django.db.backends.base.base import BaseDatabaseWrapper
 
 # So that a tenth of it still has several pages.
 MIN_MESSAGES = 5000
+THROW_AWAY = Namespace(keep=None, postgresql="")
 
 
 def parse_options(description: str, *, rounds: int, offers_postgresql: bool = True) -> Namespace:
@@ -32,7 +33,7 @@ def parse_options(description: str, *, rounds: int, offers_postgresql: bool = Tr
     return options
 
 
-def set_up_django(options: Namespace, name: str = "") -> Path:
+def set_up_django(options: Namespace = THROW_AWAY, name: str = "") -> Path:
     """Before any model is imported. Gives a folder for this benchmark, in which is its data folder."""
     parent = options.keep
     if parent is None:

@@ -7,14 +7,9 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from time import perf_counter
 
-import django
+from benchmarks.scratch import set_up_django
 
-# The import queues tasks, which must not reach a real site's worker.
-_data = TemporaryDirectory()
-Path(_data.name, "queue").mkdir()
-os.environ.update(ASPAM_DATA_DIR=_data.name, REDIS_URL="")
-os.environ.setdefault("DJANGO_SETTINGS_MODULE", "aspam.settings")
-django.setup()
+set_up_django()
 
 from django.core.management import CommandError, call_command  # noqa: E402
 

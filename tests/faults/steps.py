@@ -28,10 +28,6 @@ class Step:
     # Those with a function on the stack.
     modules: frozenset[str]
 
-    @property
-    def is_on_the_wire(self):
-        return self.moment in (Moment.COMMAND, Moment.ANSWER)
-
     def is_within(self, prefixes):
         return any(module.startswith(prefixes) for module in self.modules)
 
