@@ -1,6 +1,8 @@
 """How much each voter counts. Everything here is set-based: the database does the work."""
 
-from typing import Any
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any, NamedTuple
 
 from django.db import connection, transaction
 from django.db.models import Case, Count, F, OuterRef, Q, QuerySet, Subquery, Value, When
@@ -8,8 +10,9 @@ from django.db.models.functions import Coalesce, TruncDate
 
 from accounts.batches import batches
 from accounts.models import User
+from accounts.updating import update_rows
 from voting import locks
-from voting.counting import IN_HAND, VOTES, count_those_in_hand, take_in_hand
+from voting.counting import IN_HAND, VOTES, count_those_in_hand, reweigh, take_in_hand
 from voting.models import Campaign, Vote, Voter
 
 # A newcomer starts as if this many votes had been judged, with this share of them correct.
@@ -29,23 +32,28 @@ JUDGE_VOTES = f"""
 WITH pull AS (
     SELECT vote.id, vote.campaign_id, vote.domain_key, vote.sender_key, vote.voter_id, vote.is_echo, vote.judgement,
            CASE vote.opinion WHEN 'spam' THEN 1 WHEN 'not_spam' THEN -1 ELSE 0 END AS sign,
-           CASE WHEN voter.is_proven AND vote.held_until IS NULL THEN voter.confidence ELSE 0 END
-               / COUNT(*) OVER (PARTITION BY vote.campaign_id, vote.domain_key, vote.voter_id) AS weight,
+           CASE WHEN voter.is_proven AND vote.held_until IS NULL THEN voter.confidence ELSE 0 END AS confidence,
            CASE campaign.ruling WHEN 'pinned' THEN 1 WHEN 'cleared' THEN -1 END AS ruling
     FROM {VOTES} JOIN voting_campaign campaign ON campaign.id = vote.campaign_id
-    WHERE vote.campaign_id IN ({IN_HAND}) AND vote.is_shared
-), compared AS (
-    SELECT id, is_echo, judgement,
-           sign * COALESCE(ruling, SUM(sign * weight) OVER alike - SUM(sign * weight) OVER own) AS agreement,
-           MAX(sign) OVER (PARTITION BY campaign_id, sender_key) = 1 AS is_reported
+    WHERE campaign.is_in_hand AND vote.is_shared
+), spread AS (
+    SELECT *, sign * confidence / COUNT(*) OVER own AS weight,
+           SUM(sign * confidence) OVER own / COUNT(*) OVER own AS own_weight
     FROM pull
-    WINDOW alike AS (PARTITION BY campaign_id, domain_key), own AS (PARTITION BY campaign_id, domain_key, voter_id)
-), judged AS (
+    WINDOW own AS (PARTITION BY campaign_id, domain_key, voter_id)
+), compared AS (
+    SELECT *, sign * COALESCE(ruling, SUM(weight) OVER (PARTITION BY campaign_id, domain_key) - own_weight) AS agreement
+    FROM spread
+), judged AS MATERIALIZED (
     SELECT id, judgement AS earlier,
-           CASE WHEN NOT is_reported THEN 0
-                WHEN agreement < -1e-6 THEN -1
-                WHEN agreement > 1e-6 AND NOT is_echo THEN 1
-                ELSE 0 END AS judgement
+           CASE WHEN ABS(agreement) <= 1e-6 OR (agreement > 0 AND is_echo) THEN 0
+                WHEN sign < 0 AND NOT EXISTS (
+                    SELECT 1 FROM voting_vote report
+                    WHERE report.campaign_id = compared.campaign_id AND report.sender_key = compared.sender_key
+                      AND report.opinion = 'spam' AND report.is_shared
+                ) THEN 0
+                WHEN agreement < 0 THEN -1
+                ELSE 1 END AS judgement
     FROM compared
 )
 UPDATE voting_vote SET judgement = judged.judgement
@@ -62,13 +70,17 @@ FROM (
 WHERE user_id = judged.voter_id
 RETURNING user_id
 """
-# `bulk_update` takes a millisecond to write each row's SQL.
-SET_STANDING = """
-UPDATE voting_voter SET confidence = standing.column2, is_proven = standing.column3
-FROM (VALUES {rows}) standing WHERE user_id = standing.column1
-"""
-# Room to sort in memory. Compiling the queries to machine code would take longer than it saves.
-POSTGRESQL_SETTINGS = "SET LOCAL work_mem = '128MB'; SET LOCAL jit = off"
+# Room to sort in memory. Compiling the queries to machine code would take longer than it saves. The planner expects few
+# campaigns in hand, as at any other time, and would fetch their votes one by one.
+FOR_WHOLE_TABLES = {"work_mem": "'128MB'", "jit": "off", "enable_nestloop": "off"}
+
+
+class Shift(NamedTuple):
+    """A change of a voter's standing."""
+
+    voter_id: int
+    # Whether they became or ceased to be proven, or to count at all.
+    is_of_kind: bool
 
 
 @transaction.atomic
@@ -77,18 +89,16 @@ def recompute_confidence() -> int:
     # A vote locks its campaign and then its voter. This goes from voters to campaigns, so the two would deadlock.
     locks.lock(locks.RECOMPUTE)
     Campaign.objects.filter(needs_judging=True).update(needs_judging=False, is_in_hand=True)
-    with connection.cursor() as cursor:
-        if connection.vendor == "postgresql":
-            cursor.execute(POSTGRESQL_SETTINGS)
-        cursor.execute(JUDGE_VOTES)
-    # An unshared vote neither judges nor earns. One judged wrong stays so, as it would if it were withdrawn.
-    unshared = Vote.objects.filter(campaign__is_in_hand=True, is_shared=False)
-    unshared.filter(judgement=Vote.Judgement.CORRECT).update(judgement=Vote.Judgement.NONE)
-    with connection.cursor() as cursor:
-        cursor.execute(COUNT_JUDGEMENTS)
-        voter_ids = [pk for (pk,) in cursor.fetchall()]
-    for batch in batches(voter_ids, VOTERS_AT_ONCE):
-        _take_campaigns_in_hand(_update_confidence(Voter.objects.filter(pk__in=batch)))
+    with _planning_for_whole_tables():
+        voter_ids = _judge_those_in_hand()
+        shifts = [
+            shift
+            for batch in batches(voter_ids, VOTERS_AT_ONCE)
+            for shift in _update_confidence(Voter.objects.filter(pk__in=batch))
+        ]
+        reweigh(map(_voted_on_by, batches([shift.voter_id for shift in shifts], VOTERS_AT_ONCE)))
+    Campaign.objects.filter(is_in_hand=True).update(is_in_hand=False)
+    _take_campaigns_in_hand([shift.voter_id for shift in shifts if shift.is_of_kind])
     count_those_in_hand()
     return len(voter_ids)
 
@@ -111,7 +121,7 @@ def follow_user(instance: User, created: bool, raw: bool, update_fields: frozens
 
 def update_standing(voters: QuerySet[Voter]) -> None:
     """Also counts anew the campaigns of those for whom it changed, and any others that are in hand."""
-    _take_campaigns_in_hand(_update_confidence(voters))
+    _take_campaigns_in_hand([shift.voter_id for shift in _update_confidence(voters)])
     count_those_in_hand()
 
 
@@ -119,6 +129,28 @@ def count_judged(votes: QuerySet[Vote], judgement: Vote.Judgement, counted: Coun
     """For use in a query on voters."""
     judged = votes.filter(voter=OuterRef("pk"), judgement=judgement).values("voter")
     return Coalesce(Subquery(judged.annotate(count=counted or Count("pk")).values("count")), 0)
+
+
+@contextmanager
+def _planning_for_whole_tables() -> Iterator[None]:
+    options = FOR_WHOLE_TABLES if connection.vendor == "postgresql" else {}
+    with connection.cursor() as cursor:
+        for name, value in options.items():
+            cursor.execute(f"SET LOCAL {name} = {value}")
+        yield
+        if options:
+            cursor.execute("SET LOCAL enable_nestloop TO DEFAULT")
+
+
+def _judge_those_in_hand() -> list[int]:
+    """Gives the ids of their voters."""
+    with connection.cursor() as cursor:
+        cursor.execute(JUDGE_VOTES)
+        # An unshared vote neither judges nor earns. One judged wrong stays so, as it would if it were withdrawn.
+        unshared = Vote.objects.filter(campaign__is_in_hand=True, is_shared=False)
+        unshared.filter(judgement=Vote.Judgement.CORRECT).update(judgement=Vote.Judgement.NONE)
+        cursor.execute(COUNT_JUDGEMENTS)
+        return [pk for (pk,) in cursor.fetchall()]
 
 
 def _newcomer(user: User) -> Voter:
@@ -132,8 +164,7 @@ def _newcomer(user: User) -> Voter:
     )
 
 
-def _update_confidence(voters: QuerySet[Voter]) -> list[int]:
-    """Gives the ids of those for whom it changed."""
+def _update_confidence(voters: QuerySet[Voter]) -> list[Shift]:
     prior = Case(When(user__is_vouched_for=True, then=VOUCHED_PRIOR), default=SELF_REGISTERED_PRIOR)
     days = Count(TruncDate("cast_at"), distinct=True)
     has_record = Q(correct__gte=PROVEN_CORRECT_VOTES, share__gte=PROVEN_CONFIDENCE) & (
@@ -150,16 +181,20 @@ def _update_confidence(voters: QuerySet[Voter]) -> list[int]:
         ),
         newly_proven=Case(When(Q(user__is_vouched_for=True) | has_record, then=True), default=Value(False)),
     )
-    moved = standings.exclude(confidence=F("new_confidence"), is_proven=F("newly_proven"))
-    rows = list(moved.values_list("pk", "new_confidence", "newly_proven"))
-    with connection.cursor() as cursor:
-        for batch in batches(rows):
-            standing = ", ".join(["(%s, %s, %s)"] * len(batch))
-            cursor.execute(SET_STANDING.format(rows=standing), [value for row in batch for value in row])
-    return [pk for pk, _, _ in rows]
+    rows = standings.values_list("pk", "confidence", "is_proven", "new_confidence", "newly_proven")
+    moved, shifts = [], []
+    for pk, confidence, is_proven, new_confidence, newly_proven in rows:
+        if (confidence, is_proven) != (new_confidence, newly_proven):
+            moved.append((pk, new_confidence, newly_proven))
+            shifts.append(Shift(pk, is_of_kind=(confidence > 0, is_proven) != (new_confidence > 0, newly_proven)))
+    update_rows(Voter, ["confidence", "is_proven"], moved)
+    return shifts
 
 
 def _take_campaigns_in_hand(voter_ids: list[int]) -> None:
-    not_yet_taken = Campaign.objects.exclude(is_in_hand=True, needs_judging=True)
     for batch in batches(voter_ids, VOTERS_AT_ONCE):
-        take_in_hand(not_yet_taken.filter(pk__in=Vote.objects.filter(voter__in=batch).values("campaign")))
+        take_in_hand(_voted_on_by(batch).exclude(is_in_hand=True, needs_judging=True))
+
+
+def _voted_on_by(voter_ids: Sequence[int]) -> QuerySet[Campaign]:
+    return Campaign.objects.filter(pk__in=Vote.objects.filter(voter__in=voter_ids).values("campaign"))

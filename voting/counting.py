@@ -1,6 +1,6 @@
 """Sums up the votes of campaigns whose votes or voters have changed. The database does the work."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 from django.db import connection, transaction
@@ -13,36 +13,53 @@ IN_HAND = "SELECT id FROM voting_campaign WHERE is_in_hand"
 VOTES = "voting_vote vote JOIN voting_voter voter ON voter.user_id = vote.voter_id"
 COUNTED = "vote.held_until IS NULL AND voter.confidence > 0"
 PROVEN_REPORT = "vote.opinion = 'spam' AND voter.is_proven AND voter.confidence > 0"
+# An unshared vote counts for its organization alone, and so for nobody once that is gone.
+HEARD = f"{COUNTED} AND (vote.is_shared OR vote.organization_id IS NOT NULL)"
+WEIGHED = """vote.voter_id, voter.is_proven, voter.organization_id, voter.confidence,
+             CASE WHEN NOT vote.is_shared THEN vote.organization_id END AS audience_id"""
 
 # A report counts for any unauthenticated copy, and for the domain that its own copy was authenticated for.
 # Whether a sender was ever reported matters only where somebody has defended it.
-# An unshared vote counts for its organization alone, and so for nobody once that is gone.
-SUM_UP_BLOCS = f"""
+SUMS = f"""
 WITH counted AS (
-    SELECT vote.campaign_id, vote.voter_id, vote.opinion, vote.scope, vote.sender_key,
-           voter.is_proven, voter.organization_id, voter.confidence,
-           CASE WHEN NOT vote.is_shared THEN vote.organization_id END AS audience_id,
-           MAX(CASE vote.opinion WHEN 'not_spam' THEN 1 ELSE 0 END)
-               OVER (PARTITION BY vote.campaign_id, vote.sender_key) = 1 AS is_defended
+    SELECT vote.campaign_id, vote.opinion, vote.scope, vote.sender_key, {WEIGHED}
     FROM {VOTES}
-    WHERE vote.campaign_id IN ({IN_HAND}) AND vote.opinion <> 'gray' AND {COUNTED}
-      AND (vote.is_shared OR vote.organization_id IS NOT NULL)
+    WHERE vote.campaign_id IN ({{campaigns}}) AND vote.opinion <> 'gray' AND {HEARD}
+), defended AS (
+    SELECT DISTINCT campaign_id, sender_key FROM counted WHERE opinion = 'not_spam'
 ), scoped AS (
-    SELECT campaign_id, '' AS scope, opinion, is_proven, organization_id, confidence,
+    SELECT campaign_id, '' AS scope, opinion, voter_id, is_proven, organization_id, confidence,
            CASE WHEN COUNT(audience_id) = COUNT(*) THEN MIN(audience_id) END AS audience_id
     FROM counted WHERE opinion = 'spam'
     GROUP BY campaign_id, opinion, is_proven, organization_id, voter_id, confidence
     UNION ALL
-    SELECT campaign_id, scope, opinion, is_proven, organization_id, confidence, audience_id
+    SELECT campaign_id, scope, opinion, voter_id, is_proven, organization_id, confidence, audience_id
     FROM counted WHERE scope <> ''
     UNION ALL
-    SELECT campaign_id, sender_key, opinion, is_proven, organization_id, confidence, audience_id
-    FROM counted WHERE opinion = 'spam' AND is_defended
+    SELECT vote.campaign_id, vote.sender_key, vote.opinion, {WEIGHED}
+    FROM defended, {VOTES}
+    WHERE vote.campaign_id = defended.campaign_id AND vote.sender_key = defended.sender_key
+      AND vote.opinion = 'spam' AND {HEARD}
+), sums AS (
+    SELECT campaign_id, scope, opinion, is_proven, organization_id, audience_id,
+           COUNT(*) AS voters, SUM(confidence) AS weight
+    FROM scoped
+    GROUP BY campaign_id, scope, opinion, is_proven, organization_id, audience_id
 )
+"""
+SUM_UP_BLOCS = f"""
 INSERT INTO voting_bloc (campaign_id, scope, opinion, is_proven, organization_id, audience_id, voters, weight)
-SELECT campaign_id, scope, opinion, is_proven, organization_id, audience_id, COUNT(*), SUM(confidence)
-FROM scoped
-GROUP BY campaign_id, scope, opinion, is_proven, organization_id, audience_id
+{SUMS.format(campaigns=IN_HAND)}
+SELECT * FROM sums
+"""
+REWEIGH_BLOCS = f"""
+UPDATE voting_bloc SET weight = fresh.weight
+FROM ({SUMS.format(campaigns="SELECT id FROM voting_campaign WHERE changed_at = %s")} SELECT * FROM sums) fresh
+WHERE voting_bloc.campaign_id = fresh.campaign_id AND voting_bloc.scope = fresh.scope
+  AND voting_bloc.opinion = fresh.opinion AND voting_bloc.is_proven = fresh.is_proven
+  AND COALESCE(voting_bloc.organization_id, 0) = COALESCE(fresh.organization_id, 0)
+  AND COALESCE(voting_bloc.audience_id, 0) = COALESCE(fresh.audience_id, 0)
+  AND voting_bloc.weight <> fresh.weight
 """
 
 # A detected variant gives way to one proven objector. A reported one takes as many as the campaign has reporters.
@@ -89,6 +106,16 @@ def changing(campaigns: QuerySet[Campaign]) -> Iterator[None]:
 def take_in_hand(campaigns: QuerySet[Campaign]) -> None:
     """The same transaction must go on to count them."""
     campaigns.update(is_in_hand=True, changed_at=timezone.now(), needs_judging=True, needs_summary=True)
+
+
+def reweigh(groups: Iterable[QuerySet[Campaign]]) -> None:
+    """Much quicker than counting, for campaigns where the same votes count as before, with another confidence."""
+    now = timezone.now()
+    for campaigns in groups:
+        unmarked = campaigns.exclude(changed_at=now)
+        unmarked.update(is_in_hand=False, changed_at=now, needs_judging=True, needs_summary=True)
+    with connection.cursor() as cursor:
+        cursor.execute(REWEIGH_BLOCS, [connection.ops.adapt_datetimefield_value(now)])
 
 
 def count_those_in_hand() -> None:

@@ -1,13 +1,15 @@
 from datetime import timedelta
 
 import pytest
+from django.db.models import Q
 from django.utils import timezone
 
 from filtering.actions import take_back_vote
 from tests.voting.texts import SPAM, mail, noise
 from tests.voting.votes import defend, report, standing, tally
 from voting.confidence import recompute_confidence
-from voting.models import Campaign, Ruling, Vote, Voter
+from voting.counting import changing
+from voting.models import Bloc, Campaign, Ruling, Vote, Voter
 from voting.moderation import rule_on
 
 LOAN = mail(SPAM)
@@ -122,3 +124,28 @@ def test_clearing_a_campaign_counts_against_all_who_agreed_on_it(crowd):
 def test_only_voters_with_votes_to_judge_are_recomputed(crowd):
     report(crowd[:1], LOAN)
     assert [recompute_confidence(), recompute_confidence()] == [1, 0]
+
+
+def test_a_new_confidence_gives_the_sums_that_counting_anew_would(crowd, users):
+    (newcomer,) = users(1, is_vouched_for=False)
+    for number in range(10):
+        report([newcomer, crowd[0]], mail(noise(number)))
+    spread_over_days(3)
+    report(crowd[1:5], LOAN)
+    defend(crowd[5:6], LOAN)
+    defend(crowd[:1], mail(SPAM, sender="other@made-up.test"))
+    report(crowd[1:2], mail(noise(20)))
+
+    def sums():
+        rows = Bloc.objects.values_list("campaign", "scope", "opinion", "is_proven", "voters", "weight")
+        return sorted((*row[:-1], round(row[-1], 9)) for row in rows)
+
+    before = sums()
+    Campaign.objects.update(changed_at=None)
+    recompute_confidence()
+    reweighed = sums()
+    assert standing(newcomer).is_proven and reweighed != before
+    assert not Campaign.objects.filter(Q(is_in_hand=True) | Q(changed_at=None)).exists()
+    with changing(Campaign.objects.all()):
+        pass
+    assert sums() == reweighed
