@@ -86,6 +86,10 @@ class Folder(models.Model):
         return any(self.is_new(span[-1]) for span in parse_ranges(self.wanted))
 
     @property
+    def lacks_new_mail(self) -> bool:
+        return any(self.is_new(span[-1]) for span in parse_ranges(self.undelivered))
+
+    @property
     def wants_old_mail(self) -> bool:
         return any(not self.is_new(span[0]) for span in parse_ranges(self.wanted))
 

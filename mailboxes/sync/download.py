@@ -101,10 +101,16 @@ def _without_download(session: Session, folder: Folder, summary: Summary) -> Con
 def _download(session: Session, group: Sequence[Summary]) -> Iterator[dict[int, bytes]]:
     """A server may understate sizes, so it is asked for little more than it announced, and then for one at a time."""
     length = min(_room_for(max(summary.size for summary in group)), MAX_MESSAGE_BYTES + 1)
-    for bodies in around_refusals(partial(session.bodies, length=length), sorted(each.uid for each in group)):
+    has_bytes = {summary.uid for summary in group if summary.header}
+
+    def fetch(uids: Sequence[int], length: int) -> dict[int, bytes]:
+        # For a message that has just left, a server may give an empty string, which is not its text.
+        return {uid: raw for uid, raw in session.bodies(uids, length).items() if raw or uid not in has_bytes}
+
+    for bodies in around_refusals(partial(fetch, length=length), sorted(each.uid for each in group)):
         yield {uid: raw for uid, raw in bodies.items() if len(raw) < length}
         for uid in (uid for uid, raw in bodies.items() if len(raw) >= length):
-            yield from around_refusals(partial(session.bodies, length=MAX_MESSAGE_BYTES + 1), [uid])
+            yield from around_refusals(partial(fetch, length=MAX_MESSAGE_BYTES + 1), [uid])
 
 
 def _content(mailbox: Mailbox, summary: Summary, parsed: ParsedMessage, identity: bytes) -> Content:

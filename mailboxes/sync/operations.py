@@ -103,7 +103,9 @@ def _finish_cut_moves(session: Session, operations: Sequence[Operation]) -> list
         folder = operation.message.moving_to
         if folder and _has_copy_in(operation.message, folder):
             copied.append(operation)
-        # The copy may be among mail that is still to fetch, and going on would double the message.
+        # The copy may be among mail that we cannot see or have yet to fetch, and going on would double the message.
+        elif folder and (folder.problem or folder.lacks_new_mail):
+            count_refusal([operation], folder.problem or _("The server does not deliver all of %s.") % folder.label)
         elif not (folder and folder.wants_new_mail):
             ready.append(operation)
     if copied:

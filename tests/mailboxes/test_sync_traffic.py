@@ -209,3 +209,31 @@ def test_idle_asks_for_a_sync_when_mail_comes_even_after_a_lost_connection(relay
     finally:
         stop.set()
         watcher.join()
+
+
+@pytest.mark.parametrize("refused", ["FETCH .*HEADER", "STATUS .Archive"])
+def test_a_cut_move_is_not_made_again_while_its_copy_is_out_of_sight(db, dovecots, authority, refused):
+    with Relay(dovecots["condstore"], authority) as relay:
+        owner = enrol("owner", dovecots["condstore"].new_account(), port=relay.port)
+        owner.receive(letter("Lunch"), folder="Junk", received=ago(hours=1))
+        move_message(owner.message("Lunch"), folder_for(owner.mailbox, Role.ARCHIVE), ["For a test."])
+        relay.cuts_at = "UID COPY"
+        assert sync_mailbox(owner.mailbox.pk)
+        relay.refuses = refused
+        owner.sync()
+        relay.refuses = None
+        owner.sync()
+        owner.sync()
+    assert (owner.account.subjects("Archive"), owner.account.subjects("Junk")) == (["Lunch"], [])
+    assert owner.sees("Archive") == ["Lunch"]
+
+
+def test_an_empty_answer_is_not_kept_as_the_messages_text(relayed, relay):
+    """A server may give one for a message that another app has just moved."""
+    relay.rewrites = lambda line: line.replace(b"BODY.PEEK[]<0.", b"BODY.PEEK[]<999999.")
+    relayed.receive(letter("Lunch", "Noon suits me."))
+    relay.rewrites = lambda line: line
+    relayed.account.drag("Lunch", "INBOX", "Projects")
+    relayed.sync()
+    assert relayed.sees("Projects") == ["Lunch"]
+    assert "Noon suits me." in relayed.message("Lunch").content.text
