@@ -8,6 +8,7 @@ from django.db import InterfaceError, OperationalError, transaction
 from django.db.models import F, QuerySet
 from django.utils.translation import gettext as _
 
+from accounts.batches import batches
 from accounts.prepared import Slot, prepared
 from filtering.actions import opinion_of_move, record_vote
 from filtering.authentication import authenticate_the_rest
@@ -25,6 +26,7 @@ from voting.models import Opinion
 logger = logging.getLogger(__name__)
 
 MAX_FAILURES = 3
+EVENTS_READ_AT_ONCE = 10
 
 
 def consume_events(mailbox: Mailbox, **signal: Any) -> None:
@@ -48,31 +50,28 @@ def screen_found_mail(mailbox: Mailbox, event_ids: Sequence[int], **signal: Any)
 
 
 def _consume_all(event_ids: Sequence[int]) -> None:
-    for event_id in event_ids:
+    for event in (each for ids in batches(event_ids, EVENTS_READ_AT_ONCE) for each in _with_their_mail(ids)):
         try:
-            _consume(event_id)
+            _consume(event)
         except (OperationalError, InterfaceError, LeaseLostError):
             raise
         except Exception:
             # One that keeps failing is set aside with its message left in place, and the queue goes on.
-            logger.exception("Event %d could not be handled", event_id)
-            Event.objects.filter(pk=event_id).update(failures=F("failures") + 1)
+            logger.exception("Event %d could not be handled", event.pk)
+            Event.objects.filter(pk=event.pk).update(failures=F("failures") + 1)
 
 
-def _consume(event_id: int) -> None:
-    event = next(iter(_event_with_its_mail(event_id)), None)
-    if event is None:
-        return
+def _consume(event: Event) -> None:
     is_found = event.kind == Event.Kind.FOUND
     case = None if event.kind == Event.Kind.MOVED else case_to_screen(event.message, awaits_consent=is_found)
     with transaction.atomic():
-        if not _pending([event_id]):
+        if not _pending([event.pk]):
             return
         if case:
             screen(event.message, awaits_consent=is_found, case=case)
         elif opinion := opinion_of_move(event.from_role, event.to_role):
             _count_move(event.message, opinion)
-        _pending.delete([event_id])
+        _pending.delete([event.pk])
 
 
 def _count_move(message: Message, opinion: Opinion) -> None:
@@ -99,6 +98,6 @@ def _pending(event_ids: Slot) -> QuerySet[Event, int]:
 
 
 @prepared
-def _event_with_its_mail(event_id: Slot) -> QuerySet[Event]:
+def _with_their_mail(event_ids: Slot) -> QuerySet[Event]:
     with_mail = Event.objects.select_related("message__content__authentication", "message__mailbox__user")
-    return with_mail.filter(pk=event_id)
+    return with_mail.filter(pk__in=event_ids).order_by("pk")

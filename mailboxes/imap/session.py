@@ -11,12 +11,12 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 from imapclient import IMAPClient
-from imapclient.response_parser import parse_fetch_response
 
 from accounts.batches import batches
 from mailboxes.errors import Fault, RefusedError, ServerError
 from mailboxes.handshake import server_words
 from mailboxes.imap import lenient
+from mailboxes.imap.fetched import items_by_uid
 from mailboxes.imap.replies import Changes, Flags, ListedFolder, OpenFolder, Section, Summary
 from mailboxes.imap.structure import read_structure
 from mailboxes.imap.uid_sets import format_uids, parse_ranges, parse_uids
@@ -304,20 +304,13 @@ class Session:
 
     @_plain_errors()
     def _fetch(self, uid_set: str, *arguments: str) -> dict[int, dict[bytes, Any]]:
-        """IMAPClient's own takes no ranges, and files unsolicited replies without a UID under a wrong one."""
+        """IMAPClient's own takes no ranges."""
         imap = self._client._imap
         imap.untagged_responses.pop("FETCH", None)
         status, data = imap.uid("FETCH", uid_set, *arguments)
         if status != "OK":
             raise imaplib.IMAP4.error(data[-1])
-        replies: dict[int, dict[bytes, Any]] = {}
-        for lines in _separate_replies(data):
-            for reply in parse_fetch_response(lines, normalise_times=False, uid_is_key=False).values():
-                if b"UID" in reply:
-                    # Servers differ on whether they repeat the <start> of a range.
-                    items = {name.partition(b"<")[0]: value for name, value in reply.items()}
-                    replies.setdefault(reply[b"UID"], {}).update(items)
-        return replies
+        return items_by_uid(data)
 
     def _take_untagged(self, name: str) -> list[str]:
         return [line.decode() for line in self._client._imap.untagged_responses.pop(name, []) if line]
@@ -333,16 +326,6 @@ def _refuse_huge_literals(imap: Any) -> None:
         return read(size)
 
     imap.read = read_within_limit
-
-
-def _separate_replies(data: list[Any]) -> Iterator[list[Any]]:
-    """imaplib gives each reply as a pair for every literal in it, then its closing text."""
-    lines = []
-    for line in filter(None, data):
-        lines.append(lenient.without_brackets_in_flags(line))
-        if isinstance(line, bytes):
-            yield lines
-            lines = []
 
 
 def _flags(names: Sequence[bytes | int]) -> Flags:

@@ -7,10 +7,15 @@ words can share one, which only gives a few more candidates to check.
 from collections.abc import Iterable, Sequence
 from zlib import crc32
 
+import numpy as np
+
 # The runs of a longer text would not fit in PostgreSQL's row of terms. It is a candidate for every phrase.
 MAX_BYTES = 60_000
 TOO_LONG = "long"
 PAIR_DIGITS = 4
+# Where each digit of a run is, and a place for the space after it.
+SHIFTS = np.array([16, 12, 8, 4, 0, 20], np.uint32)
+CHARACTERS = np.frombuffer(b"0123456789abcdef", np.uint8)
 
 
 def runs_in(columns: Iterable[str]) -> str:
@@ -19,17 +24,22 @@ def runs_in(columns: Iterable[str]) -> str:
     if len(text) > MAX_BYTES:
         return f" {TOO_LONG} "
     runs = _runs(text.split())
-    return f" {' '.join(runs)} " if runs else ""
+    return f" {runs}" if runs else ""
 
 
 def runs_wanted(words: Sequence[str]) -> list[str]:
     """What a document with these words in a row has. For only two, it is the start of a run."""
-    runs = _runs([word.encode() for word in words])
+    runs = _runs([word.encode() for word in words]).split()
     return [runs[0][:PAIR_DIGITS]] if len(runs) == 1 else runs[:-1]
 
 
-def _runs(words: list[bytes]) -> list[str]:
-    """One for each pair. The last has no third word."""
+def _runs(words: list[bytes]) -> str:
+    """One for each pair, with a space after it. The last has no third word."""
+    if len(words) < 2:
+        return ""
     hashes = list(map(crc32, words))
-    pairs = map(crc32, words[1:], hashes)
-    return [f"{(pair & 0xFFFF) << 4 | third & 0xF:05x}" for pair, third in zip(pairs, [*hashes[2:], 0], strict=False)]
+    pairs = np.fromiter(map(crc32, words[1:], hashes), np.uint32)
+    runs = (pairs & 0xFFFF) << 4 | np.array([*hashes[2:], 0], np.uint32) & 0xF
+    written = CHARACTERS[runs[:, np.newaxis] >> SHIFTS & 0xF]
+    written[:, -1] = ord(" ")
+    return str(written.tobytes(), "ascii")

@@ -22,13 +22,15 @@ IGNORED = re.compile(
 )
 # Letters whose stroke or ligature Unicode does not take apart.
 PLAIN_LETTERS = {"ø": "o", "ł": "l", "đ": "d", "ð": "d", "ħ": "h", "ı": "i", "æ": "ae", "œ": "oe", "þ": "th"}
-ASCII_WORD = re.compile("[a-z0-9]+")
+ASCII_FOLDING = "".join(each.lower() if each.isalnum() else " " for each in map(chr, range(128)))
 
 
 def words_of(text: str) -> list[str]:
     """Unspaced text gives the pair that starts at each character, and its last character alone."""
     if text.isascii():
-        return [word[:MAX_WORD_LENGTH] for word in ASCII_WORD.findall(text.lower())]
+        found = text.translate(ASCII_FOLDING).split()
+        is_any_too_long = max(map(len, found), default=0) > MAX_WORD_LENGTH
+        return [word[:MAX_WORD_LENGTH] for word in found] if is_any_too_long else found
     words: list[str] = []
     for run, word in _word_pattern().findall(WRAPPED_WORD.sub("", fold(text))):
         if run:

@@ -1,8 +1,9 @@
-"""The steps of one sync: compare, take in new mail, apply our changes, then fill in old mail and screen it."""
+"""The steps of one sync: compare, take in new mail, apply our changes, then fetch, index and screen old mail."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from time import monotonic
+from typing import Literal
 
 from django.db import transaction
 from django.db.models import QuerySet
@@ -18,6 +19,7 @@ from mailboxes.imap.session import Session
 from mailboxes.imap.uid_sets import parse_uids
 from mailboxes.lightweight.converting import convert, drop_unwanted_events
 from mailboxes.models import Event, Folder, Mailbox, Message, Role, Upload
+from mailboxes.search.indexing import index_backlog
 from mailboxes.signals import events_recorded
 from mailboxes.sync.compare import compare_folder
 from mailboxes.sync.departures import purge_departed
@@ -69,14 +71,14 @@ class Round:
         if has_uploaded and self.mailbox.is_lightweight:
             transaction.on_commit(empty_log)
         if not self._take_in(only_new=False):
-            # So that the offer to clean up need not wait for a download that may take days.
-            next(screen_old_mail(self.mailbox), None)
-            return False
+            return self._screen_a_few()
         self.lease.confirm()
         finish_deletions(session, self.mailbox)
         purge_departed(self.mailbox)
         if not self._take_turn(convert(session, self.mailbox, thorough=self.thorough)):
             return False
+        if not self.thorough and not self._take_turn(index_backlog(self.mailbox.user_id)):
+            return self._screen_a_few()
         if not self._take_turn(screen_old_mail(self.mailbox)):
             return False
         # Last, and no failure of the sync, as these may break the connection every time.
@@ -85,6 +87,11 @@ class Round:
                 retry_undelivered(session, folder, self.started_at, thorough=self.thorough)
         self.lease.row.update(tended_at=self.started_at)
         return True
+
+    def _screen_a_few(self) -> Literal[False]:
+        """Ends a turn, so that the offer to clean up need not wait for a download that may take days."""
+        next(screen_old_mail(self.mailbox), None)
+        return False
 
     def _catch_up(self) -> None:
         self.started_at = timezone.now()

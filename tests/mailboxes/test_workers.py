@@ -14,6 +14,7 @@ from filtering.models import Screening
 from mailboxes import tasks
 from mailboxes.models import Content, Mailbox
 from mailboxes.search import tasks as search_tasks
+from mailboxes.search.models import Document
 from mailboxes.signals import old_mail_stored
 from mailboxes.sync import intake, lease
 from mailboxes.sync import round as sync_round
@@ -150,6 +151,21 @@ def test_the_search_index_takes_short_turns_while_old_mail_is_fetched(db, doveco
     finally:
         old_mail_stored.disconnect(search_tasks._note_old_mail)
     assert turns == [600, search_tasks.SHORT_TURN_SECONDS]
+
+
+def test_a_large_first_sync_is_indexed_before_most_of_it_is_screened(db, dovecot, monkeypatch):
+    hoarder = with_old_mail(dovecot, 25, flags=())
+    monkeypatch.setattr(search_tasks.indexing, "BATCH_SIZE", 5)
+    unindexed = []
+
+    def screen(mailbox):
+        unindexed.append(search_tasks.indexing.waiting().count())
+        yield 0
+
+    monkeypatch.setattr(sync_round, "screen_old_mail", screen)
+    assert sync_mailbox(hoarder.mailbox.pk) is None
+    assert unindexed == [0]
+    assert Document.objects.exclude(subject="").count() == 25
 
 
 def test_news_goes_before_polls_but_not_before_one_that_is_long_overdue(person):

@@ -35,6 +35,8 @@ FORGET = f"""
 CREATE = {
     "sqlite": [
         "CREATE VIRTUAL TABLE search_terms USING fts5(terms, content='', tokenize=ascii, detail=none, columnsize=0)",
+        # Merging ten segments at a time, and not four, rewrites each term less often.
+        "INSERT INTO search_terms (search_terms, rank) VALUES ('automerge', 10)",
         f"CREATE TRIGGER search_added AFTER INSERT ON search_document BEGIN {ADD} END",
         f"CREATE TRIGGER search_changed AFTER UPDATE OF {', '.join(COLUMNS)} ON search_document BEGIN {FORGET} {ADD} END",
         f"CREATE TRIGGER search_removed AFTER DELETE ON search_document BEGIN {FORGET} END",
