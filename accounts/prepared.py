@@ -12,7 +12,7 @@ the query's shape. It must depend on nothing else, such as the time. Only SQL is
 A slot that may be empty must not be negated, as `NOT IN (NULL)` holds for nothing.
 """
 
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from datetime import datetime
 from functools import lru_cache
 from itertools import islice
@@ -23,7 +23,10 @@ from django.db import DEFAULT_DB_ALIAS, connections
 from django.db.backends.base.base import BaseDatabaseWrapper
 from django.db.models import Expression, Field, QuerySet
 from django.db.models import query as querysets
+from django.db.models.base import ModelState
 from django.db.models.sql import DeleteQuery, Query, UpdateQuery
+
+from accounts.plain_sql import fetch_rows
 
 Result = TypeVar("Result")
 Scalar = int | str | datetime | None
@@ -53,6 +56,7 @@ class Statement:
         sql, self._parameters = self._compiler.as_sql()
         self._pieces = sql.split("%s")
         assert len(self._pieces) == len(self._parameters) + 1
+        self._sql_for = lru_cache(SHAPES_KEPT)(self._with_room_for)
 
     def sql_with(self, *values: Value) -> tuple[str, list[Any]]:
         return self._filled(values, connections[DEFAULT_DB_ALIAS])
@@ -65,13 +69,17 @@ class Statement:
             return int(cursor.rowcount)
 
     def _filled(self, values: Sequence[Value], connection: BaseDatabaseWrapper) -> tuple[str, list[Any]]:
-        sql, parameters = [self._pieces[0]], []
+        fillings = [_adapted(value, connection) for value in values]
+        parameters: list[Any] = []
+        for parameter in self._parameters:
+            parameters += fillings[parameter.number] if type(parameter) is Slot else [parameter]
+        return self._sql_for(*map(len, fillings)), parameters
+
+    def _with_room_for(self, *lengths: int) -> str:
+        sql = [self._pieces[0]]
         for parameter, piece in zip(self._parameters, self._pieces[1:], strict=True):
-            is_slot = isinstance(parameter, Slot)
-            filling = list(_adapted(values[parameter.number], connection)) if is_slot else [parameter]
-            sql += [", ".join(["%s"] * len(filling)), piece]
-            parameters += filling
-        return "".join(sql), parameters
+            sql += [", ".join(["%s"] * (lengths[parameter.number] if type(parameter) is Slot else 1)), piece]
+        return "".join(sql)
 
 
 class Selection(Statement):
@@ -86,11 +94,9 @@ class Selection(Statement):
 
     def run(self, *values: Value) -> list[Any]:
         connection = connections[DEFAULT_DB_ALIAS]
-        with connection.cursor() as cursor:
-            cursor.execute(*self._filled(values, connection))
-            rows = cursor.fetchall()
-        if not rows:
-            return []
+        rows = fetch_rows(*self._filled(values, connection), connection)
+        if not rows or not self._converters:
+            return [self._result_of(row[: self._width]) for row in rows]
         columns: list[Iterable[Any]] = list(islice(zip(*rows, strict=True), self._width))
         for place, (converters, expression) in self._converters.items():
             for convert in converters:
@@ -139,27 +145,45 @@ def _reader_for(queryset: QuerySet[Any, Any], compiler: Any) -> Callable[[Row], 
     if kind is querysets.ValuesListIterable:
         return tuple
     assert kind is querysets.ModelIterable, "Only instances and values_list() can be prepared."
-    own = compiler.klass_info["select_fields"]
-    names = [compiler.select[place][0].target.attname for place in own]
-    # The type stubs describe a later Django, which takes one more argument.
-    populators_of: Callable[..., list[Any]] = querysets.get_related_populators
-    related = populators_of(compiler.klass_info, compiler.select, DEFAULT_DB_ALIAS)
+    read_instance, annotations = _instance_reader(compiler.klass_info, compiler.select), compiler.annotation_col_map
+
+    def annotated_instance_of(row: Row) -> Any:
+        instance = read_instance(row)
+        for name, place in annotations.items():
+            setattr(instance, name, row[place])
+        return instance
+
+    return annotated_instance_of if annotations else read_instance
+
+
+def _instance_reader(part: dict[str, Any], select: list[Any]) -> Callable[[Row], Any]:
+    """Fills an instance as unpickling does, at a fraction of the cost of `Model.__init__`, and those joined to it."""
+    model, places = part["model"], part["select_fields"]
+    names, own = [select[place][0].target.attname for place in places], slice(places[0], places[-1] + 1)
+    key_place = places[names.index(model._meta.pk.attname)]
+    joined = [(each, _instance_reader(each, select)) for each in part.get("related_klass_infos", ())]
 
     def instance_of(row: Row) -> Any:
-        instance = queryset.model.from_db(DEFAULT_DB_ALIAS, names, row[own[0] : own[-1] + 1])
-        for populator in related:
-            populator.populate(row, instance)
-        for name, place in compiler.annotation_col_map.items():
-            setattr(instance, name, row[place])
+        if row[key_place] is None:
+            return None
+        instance, state = model.__new__(model), ModelState()
+        state.adding, state.db = False, DEFAULT_DB_ALIAS
+        vars(instance).update(zip(names, row[own], strict=True), _state=state)
+        for link, read_other in joined:
+            link["local_setter"](instance, other := read_other(row))
+            if other is not None:
+                link["remote_setter"](other, instance)
         return instance
 
     return instance_of
 
 
-def _adapted(value: Value, connection: BaseDatabaseWrapper) -> Iterator[object]:
+def _adapted(value: Value, connection: BaseDatabaseWrapper) -> list[object]:
     """NULL equals nothing, so it stands for an empty list, and for a number too large for any column."""
-    for each in (value or [None]) if isinstance(value, list | tuple) else [value]:
+    adapted: list[object] = []
+    for each in (value or [None]) if isinstance(value, (list, tuple)) else [value]:
         if isinstance(each, datetime):
-            yield connection.ops.adapt_datetimefield_value(each)
+            adapted.append(connection.ops.adapt_datetimefield_value(each))
         else:
-            yield None if isinstance(each, int) and each not in BIGINT else each
+            adapted.append(None if isinstance(each, int) and each not in BIGINT else each)
+    return adapted

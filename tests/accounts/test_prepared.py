@@ -2,10 +2,11 @@ from concurrent.futures import ThreadPoolExecutor
 from datetime import timedelta
 
 import pytest
-from django.db import connection
+from django.db import DatabaseError, connection
 from django.utils import timezone
 
 from accounts.models import Session, User
+from accounts.plain_sql import fetch_rows
 from accounts.prepared import prepared
 
 
@@ -48,6 +49,26 @@ def test_times_and_related_rows_are_as_from_the_orm(users):
     assert ending_by(now - timedelta(microseconds=1)) == []
     (session,) = ending_by(now.astimezone(timezone.get_fixed_timezone(-300)))
     assert (session.expire_date, session.user) == (now, users[1])
+
+
+def test_an_instance_has_the_state_that_the_orm_gives_it(users):
+    Session.objects.create(session_key="a", user=users[0], expire_date=timezone.now())
+    Session.objects.create(session_key="b", expire_date=timezone.now())
+    sessions = Session.objects.select_related("user").defer("session_data").order_by("pk")
+
+    def state(instance):
+        related = {name: other and state(other) for name, other in instance._state.fields_cache.items()}
+        return vars(instance) | {"_state": (instance._state.db, instance._state.adding, related)}
+
+    assert list(map(state, prepared(lambda: sessions)())) == list(map(state, sessions))
+
+
+def test_its_queries_are_counted_and_its_errors_are_djangos(users, django_assert_num_queries):
+    with django_assert_num_queries(1):
+        emails([1])
+    assert fetch_rows("SELECT '100%%', %s", ["%s"]) == [("100%", "%s")]
+    with pytest.raises(DatabaseError):
+        fetch_rows("SELECT 1 FROM no_such_table")
 
 
 def test_an_update_or_deletion_reaches_only_the_rows_of_that_call(users):
