@@ -1,6 +1,7 @@
 """The calls about mail and votes. Their docstrings are their descriptions in the OpenAPI document."""
 
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import AbstractContextManager, nullcontext
 from http import HTTPStatus
 from typing import Any
 
@@ -14,6 +15,7 @@ from services.api.describing import operation
 from services.api.errors import RefusalError
 from services.api.formats import Answer, Batch, BatchAnswer, Confidence, Mail, SpamMail, VoteAnswer, WithdrawalAnswer
 from services.api.reading import read_json, read_mail
+from services.api.turns import turn_to_wait
 from services.offered_mail import OfferedMail
 from services.readers import Reader
 from voting.models import Opinion
@@ -29,7 +31,7 @@ def api_classify(request: TokenRequest) -> Answer:
     """Runs the whole pipeline, and stores nothing about the recipient."""
     mail = read_mail(request, Mail)
     reader = reader_for(request.auth, mail.user)
-    return Answer(**_classification(mail.offered(), reader))
+    return Answer(**_classification(_offered(request, mail), reader))
 
 
 @router.post(**operation("classifyBatch", "Classify several messages", Scope.CLASSIFY, takes=Batch, gives=BatchAnswer))
@@ -40,7 +42,8 @@ def api_classify_batch(request: TokenRequest) -> BatchAnswer:
     if len(batch) > 1:
         count_calls(request.auth, len(batch) - 1)
     readers = [reader_for(request.auth, mail.user, f"messages.{number}.user") for number, mail in enumerate(batch)]
-    pairs = zip(_offered_side_by_side(batch), readers, strict=True)
+    with _turn_for(request, batch):
+        pairs = zip(_offered_side_by_side(batch), readers, strict=True)
     return BatchAnswer(answers=[Answer(**_classification(mail, reader)) for mail, reader in pairs])
 
 
@@ -61,7 +64,7 @@ def api_report_non_spam(request: TokenRequest) -> VoteAnswer:
 def api_withdraw_vote(request: TokenRequest) -> WithdrawalAnswer:
     """Takes back the user's vote on this message, wherever they cast it."""
     mail = read_mail(request, Mail)
-    voter, offered = voter_for(request.auth, mail.user), mail.offered()
+    voter, offered = voter_for(request.auth, mail.user), _offered(request, mail)
     withdrawn = door.withdraw(offered, voter)
     return WithdrawalAnswer(withdrawn=withdrawn, **_classification(offered, voter))
 
@@ -80,6 +83,15 @@ def api_confidence(request: TokenRequest) -> Confidence:
     )
 
 
+def _turn_for(request: TokenRequest, batch: list[Mail]) -> AbstractContextManager[None]:
+    return turn_to_wait(request.auth) if any(mail.message is not None for mail in batch) else nullcontext()
+
+
+def _offered(request: TokenRequest, mail: Mail) -> OfferedMail:
+    with _turn_for(request, [mail]):
+        return mail.offered()
+
+
 def _offered_side_by_side(batch: list[Mail]) -> list[OfferedMail]:
     language = translation.get_language()
 
@@ -92,7 +104,7 @@ def _offered_side_by_side(batch: list[Mail]) -> list[OfferedMail]:
 
 
 def _vote(request: TokenRequest, mail: Mail, opinion: Opinion, category: str = "") -> VoteAnswer:
-    voter, offered = voter_for(request.auth, mail.user), mail.offered()
+    voter, offered = voter_for(request.auth, mail.user), _offered(request, mail)
     recorded = door.vote(offered, voter, opinion, category, request.auth)
     return VoteAnswer(recorded=recorded, **_classification(offered, voter))
 

@@ -1,4 +1,5 @@
 from base64 import b64encode
+from contextlib import ExitStack
 from threading import Barrier
 
 import pytest
@@ -6,13 +7,14 @@ from django.test import Client
 from django.utils import timezone
 
 from accounts.models import AttemptCounter
+from accounts.tokens.models import Token
 from filtering.learner.models import Preferences, UnstoredLesson
 from filtering.learner.store import lessons_in, models_for
 from filtering.own_data.erasure import delete_account, erase_closed_accounts
 from filtering.reclassification import sweep
 from filtering.sender import SenderReport
 from services import door, offered_mail
-from services.api import reading
+from services.api import reading, turns
 from tests.services.callers import LOAN, Caller, all_rows, caller_for, figures, refusal
 from tests.support.letters import letter, spam_for
 from tests.voting.texts import SPAM
@@ -89,6 +91,23 @@ def test_a_batchs_messages_wait_for_dns_side_by_side(caller, monkeypatch):
     monkeypatch.setattr(offered_mail, "examine_sender", examine_slowly)
     messages = [{"message": b64encode(letter()).decode()}] * 3
     assert len(caller.answer("classifyBatch", {"messages": messages})["answers"]) == 3
+
+
+def test_whole_messages_that_wait_for_dns_leave_room_for_other_calls(callers, caller):
+    def status_of(who, mail):
+        return who.post("ClassifyNeutralEmail", mail).status_code
+
+    with ExitStack() as waiting:
+        for _ in range(turns.MAX_PER_OWNER):
+            waiting.enter_context(turns.turn_to_wait(Token(user=caller.user)))
+        batch = caller.post("classifyBatch", {"messages": [LOAN, {"message": b64encode(letter()).decode()}]})
+        assert (batch.status_code, batch["Retry-After"]) == (429, "1")
+        assert [status_of(caller_for(caller.user), mail) for mail in (letter(), LOAN)] == [429, 200]
+        assert status_of(callers[0], letter()) == 200
+        for _ in range(turns.MAX_IN_ALL - turns.MAX_PER_OWNER):
+            waiting.enter_context(turns.turn_to_wait(Token(user=callers[1].user)))
+        assert status_of(callers[0], letter()) == 429
+    assert status_of(caller, letter()) == 200
 
 
 def test_a_user_is_told_their_own_confidence(users):
