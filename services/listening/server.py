@@ -8,6 +8,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from queue import SimpleQueue
 
+from services.listening.database import give_up_on_late_jobs
 from services.listening.sockets import Network, is_admitted
 
 logger = logging.getLogger(__name__)
@@ -35,6 +36,7 @@ class Server:
     def run(self, should_stop: Callable[[], bool]) -> None:
         self._listener.settimeout(POLL_SECONDS)
         while not should_stop():
+            give_up_on_late_jobs()
             try:
                 self._admit(*self._listener.accept())
             except TimeoutError:

@@ -5,7 +5,7 @@ import socket
 import time
 
 from services import door
-from services.listening.database import UnavailableError, with_database
+from services.listening.database import UnavailableError, with_database_here
 from services.marks import REQUIRED_SCORE, Marks, marked, without_mbox_line
 from services.offered_mail import OfferedMail
 from services.readers import Reader
@@ -24,7 +24,7 @@ def converse(client: socket.socket, *, takes_votes: bool) -> None:
     try:
         with client.makefile("rb") as stream:
             request = read_request(stream)
-        client.sendall(_answer_to(request, takes_votes))
+        client.sendall(_answer_to(request, client, takes_votes))
         if request.message:
             return
     except RefusalError as refusal:
@@ -32,7 +32,7 @@ def converse(client: socket.socket, *, takes_votes: bool) -> None:
     _hear_out(client)
 
 
-def _answer_to(request: Request, takes_votes: bool) -> bytes:
+def _answer_to(request: Request, client: socket.socket, takes_votes: bool) -> bytes:
     if request.command == "PING":
         return b"SPAMD/1.5 0 PONG\r\n"
     if request.command == "SKIP":
@@ -40,15 +40,28 @@ def _answer_to(request: Request, takes_votes: bool) -> bytes:
     if request.command == "TELL" and not takes_votes:
         raise RefusalError(Status.EX_UNAVAILABLE, "Votes are not taken. Start aspam spamd with --allow-tell.")
     try:
-        return tell(request) if request.command == "TELL" else _judge(request)
+        return tell(request) if request.command == "TELL" else _judge(request, client)
     except UnavailableError:
-        raise RefusalError(Status.EX_TEMPFAIL, "Aspam has failed, and its log says why.") from None
+        raise _failure() from None
 
 
-def _judge(request: Request) -> bytes:
+def _failure() -> RefusalError:
+    return RefusalError(Status.EX_TEMPFAIL, "Aspam has failed, and its log says why.")
+
+
+def _give_up_on(client: socket.socket) -> None:
+    """Nothing has been sent yet, so this cannot block. Whatever the stuck thread may answer later goes nowhere."""
+    client.sendall(_failure().answer)
+    client.shutdown(socket.SHUT_WR)
+
+
+def _judge(request: Request, client: socket.socket) -> bytes:
     mail = OfferedMail.from_own_server(without_mbox_line(request.message))
     recipient = request.headers.get("user", "")
-    marks = Marks.of(with_database(lambda: door.decide_on(mail, Reader.addressed_as([recipient]))))
+    decision = with_database_here(
+        lambda: door.decide_on(mail, Reader.addressed_as([recipient])), when_late=lambda: _give_up_on(client)
+    )
+    marks = Marks.of(decision)
     headers = {"Spam": f"{marks.is_spam} ; {marks.score:.1f} / {REQUIRED_SCORE:.1f}"}
     if request.command == "CHECK":
         return answer(headers)

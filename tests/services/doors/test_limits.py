@@ -4,12 +4,14 @@ import socket
 import stat
 import threading
 import zlib
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from functools import partial
 from ipaddress import ip_network
 
 import pytest
 from django.core.management import CommandError, call_command
+from django.db import connections
 
 from services import door
 from services.listening import database, server
@@ -72,6 +74,18 @@ def test_spamc_passes_on_what_takes_too_long(port, monkeypatch, caplog):
     assert exchange(port, CHECK + b"\r\n" + raw).startswith(b"SPAMD/1.0 75 ")
     release.set()
     assert "given up" in caplog.text
+
+
+def test_clients_share_a_few_connections_to_the_database(transactional_db):
+    all_inside = threading.Barrier(database.CONNECTIONS, timeout=60)
+
+    def job():
+        all_inside.wait()
+        return connections["default"]
+
+    with ThreadPoolExecutor(3 * database.CONNECTIONS) as clients:
+        used = list(clients.map(lambda n: database.with_database_here(job, lambda: n), range(3 * database.CONNECTIONS)))
+    assert len(set(used)) == database.CONNECTIONS
 
 
 def test_a_silent_client_is_dropped(port, monkeypatch):
