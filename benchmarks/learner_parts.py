@@ -59,7 +59,8 @@ def main(index: Path) -> None:
     corpus = [(parse_message((index.parent / path).read_bytes()), label == "spam") for label, path in lines]
     results = defaultdict(list)
     for name, tokenizer in TOKENIZERS.items():
-        with patch.object(features, "words_of", tokenizer):
+        features.words_in.cache_clear()
+        with patch.object(features, "spaced_words_of", lambda text, split=tokenizer: " ".join(split(text)).encode()):
             examples = [(features.features_of(message), is_spam) for message, is_spam in corpus]
         for seed in range(SHUFFLES):
             is_spam, margins, scores = replay(random.Random(seed).sample(examples, len(examples)))

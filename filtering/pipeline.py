@@ -17,7 +17,7 @@ WEIGHED = (votes.check, sender.check, learner.check)
 def decide(case: Case) -> Decision:
     decision = _final_decision(case) or _weighed_decision(case)
     remarks = lists.why_none_counted(case) + organization_lists.why_none_counted(case)
-    return replace(decision, reasons=decision.reasons + remarks)
+    return replace(decision, reasons=decision.reasons + remarks) if remarks else decision
 
 
 def _final_decision(case: Case) -> Decision | None:
@@ -48,8 +48,11 @@ def _weighed_decision(case: Case) -> Decision:
 
 
 def _weighed_findings(case: Case) -> list[Finding]:
-    findings = []
+    findings: list[Finding] = []
     for check in WEIGHED:
+        # It costs as much as all other steps together, and nothing is worse than Spam.
+        if check is learner.check and any(each.verdict is Verdict.SPAM for each in findings):
+            break
         if finding := check(case):
             findings.append(finding)
             if finding.overrides_later_steps:

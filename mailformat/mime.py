@@ -56,7 +56,7 @@ class Part:
     @property
     def encoding(self) -> str:
         word = FIRST_WORD.match(COMMENT.sub("", self.first.get("content-transfer-encoding", "")).lower().strip('" '))
-        return re.sub(r"[ _-]", "", word[0]) if word else ""
+        return word[0].replace("-", "").replace("_", "").replace(" ", "") if word else ""
 
     def filename(self, charset: str) -> str:
         disposition = Parameters(self.first.get("content-disposition", ""))

@@ -23,6 +23,8 @@ def parse_message(raw: bytes) -> ParsedMessage:
     contents = Contents(lambda file: attachments.append(_describe(file)))
     root = contents.splitter.split(raw)
     message = _message(root, contents.read_message(root))
+    if not (attachments or contents.splitter.notes or contents.enclosed):
+        return message
     return replace(
         message,
         attachments=tuple(attachments),

@@ -52,27 +52,48 @@ def _quote_marks(depth: int) -> str:
 
 
 class _Lines:
+    """Both versions of the text. Few lines have a URL, so most are put together only once."""
+
     def __init__(self) -> None:
         self.pieces: list[str] = []
-        self._finished = StringIO()
+        # Each with the number of pieces before it.
+        self._urls: list[tuple[int, str]] = []
+        self._plain, self._with_urls = StringIO(), StringIO()
+
+    def add_url(self, url: str) -> None:
+        self._urls.append((len(self.pieces), url))
 
     def end_line(self, quote_depth: int) -> None:
-        if line := " ".join("".join(self.pieces).split()):
-            self._finished.write(f"{_quote_marks(quote_depth)}{line}\n")
+        if not (self.pieces or self._urls):
+            return
+        self._plain.write(line := _line_of("".join(self.pieces), quote_depth))
+        if self._urls:
+            self.pieces.insert(0, "")
+            for place, url in self._urls:
+                self.pieces[place] += f" {url} "
+            line = _line_of("".join(self.pieces), quote_depth)
+            self._urls.clear()
+        self._with_urls.write(line)
         self.pieces.clear()
 
     def add_lines(self, lines: str) -> None:
-        self._finished.write(lines)
+        self._plain.write(lines)
+        self._with_urls.write(lines)
 
-    def text(self) -> str:
-        return self._finished.getvalue().removesuffix("\n")
+    def texts(self) -> tuple[str, str]:
+        return self._plain.getvalue().removesuffix("\n"), self._with_urls.getvalue().removesuffix("\n")
+
+
+def _line_of(text: str, quote_depth: int) -> str:
+    words = text.split()
+    return f"{_quote_marks(quote_depth) if quote_depth else ''}{' '.join(words)}\n" if words else ""
 
 
 class _Reader:
     def __init__(self, html: str) -> None:
         self._tree = nesting.parse_html(html)
         self._cascade = Cascade(style_sheet(self._tree))
-        self._text, self._text_with_urls = _Lines(), _Lines()
+        self._lines = _Lines()
         self._links: list[str] = []
         self._link_pieces: list[list[str]] = []
         self._open_links: list[list[str]] = []
@@ -98,10 +119,9 @@ class _Reader:
                     node, look = node.first_child, inner
                     continue
             node = node.next
-        self._end_line()
+        self._lines.end_line(self._quote_depth)
         return HtmlReading(
-            self._text.text(),
-            self._text_with_urls.text(),
+            *self._lines.texts(),
             tuple(self._links),
             tuple(self._images),
             tuple(self._tags),
@@ -113,7 +133,7 @@ class _Reader:
         if tag not in ("html", "body"):
             self._tags.append(tag)
         if tag in LINE_BREAKING:
-            self._end_line()
+            self._lines.end_line(self._quote_depth)
             self._quote_depth += tag == "blockquote"
         if not url or not url.lstrip()[:8].lower().startswith(("http://", "https://")):
             return ""
@@ -129,11 +149,11 @@ class _Reader:
 
     def _leave(self, tag: str, url: str) -> None:
         if url:
-            self._text_with_urls.pieces.append(f" {url} ")
+            self._lines.add_url(url)
             if tag != "img":
                 self._open_links.pop()
         if tag in LINE_BREAKING:
-            self._end_line()
+            self._lines.end_line(self._quote_depth)
             self._quote_depth -= tag == "blockquote"
 
     def _write(self, text: str, look: Look) -> None:
@@ -144,25 +164,15 @@ class _Reader:
             self._open_links[-1].append(text)
         if look.keeps_lines and "\n" in text:
             first_end, last_start = text.index("\n") + 1, text.rindex("\n") + 1
-            self._add_piece(text[:first_end])
-            self._end_line()
+            self._lines.pieces.append(text[:first_end])
+            self._lines.end_line(self._quote_depth)
             for lines in WHOLE_LINES.finditer(text, first_end, last_start):
                 self._add_lines(lines[0])
             text = text[last_start:]
-        self._add_piece(text)
-
-    def _add_piece(self, text: str) -> None:
-        self._text.pieces.append(text)
-        self._text_with_urls.pieces.append(text)
+        self._lines.pieces.append(text)
 
     def _add_lines(self, text: str) -> None:
         """Many at a time, as there may be millions."""
         marks = _quote_marks(self._quote_depth)
         lines = "".join(f"{marks}{' '.join(words)}\n" for words in map(str.split, text.split("\n")) if words)
-        self._text.add_lines(lines)
-        self._text_with_urls.add_lines(lines)
-
-    def _end_line(self) -> None:
-        if self._text_with_urls.pieces:
-            self._text.end_line(self._quote_depth)
-            self._text_with_urls.end_line(self._quote_depth)
+        self._lines.add_lines(lines)

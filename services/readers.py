@@ -51,7 +51,7 @@ class Reader:
 @prepared
 def _vouched_users(email: Slot) -> QuerySet[User]:
     """Anybody can sign up under an address that is not theirs, and would then filter its mail."""
-    return User.objects.filter(email=email, is_active=True, is_vouched_for=True)
+    return User.objects.filter(email=email, is_active=True, is_vouched_for=True).only("organization")
 
 
 def _shared_workplace(addresses: set[str]) -> Workplace | None:

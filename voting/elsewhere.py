@@ -3,9 +3,8 @@
 import json
 from dataclasses import dataclass, replace
 
-from django.db import connection
-
-from voting.fingerprints import Fingerprints, key_of
+from accounts.plain_sql import fetch_rows
+from voting.fingerprints import Fingerprints
 from voting.resemblance import is_akin, similarity
 from voting.senders import Sender
 from voting.summaries import Sum, Votes, capped
@@ -38,6 +37,8 @@ class Elsewhere:
 
     def added_to(self, site: Tally) -> Tally:
         """It has weight only where this site has not reached a verdict of its own."""
+        if not self.reporters:
+            return site
         weight = 0 if site.is_spam or site.is_cleared or site.ruling else self.weight
         return replace(
             site,
@@ -67,12 +68,9 @@ def tally_elsewhere(fingerprints: Fingerprints, sender: Sender, *, is_new_domain
 
 
 def _look_up(keys: tuple[int, ...]) -> list[tuple[str, str, str]]:
-    with connection.cursor() as cursor:
-        cursor.execute(ANY_FROM_ELSEWHERE)
-        if not cursor.fetchall():
-            return []
-        cursor.execute(LOOK_UP.format(keys=", ".join(["%s"] * len(keys))), keys)
-        return list(cursor.fetchall())
+    if not fetch_rows(ANY_FROM_ELSEWHERE):
+        return []
+    return fetch_rows(LOOK_UP.format(keys=", ".join(["%s"] * len(keys))), keys)
 
 
 def _covers(votes: Votes, fingerprints: Fingerprints) -> bool:
@@ -89,7 +87,7 @@ def _sum_for(votes: Votes, fingerprints: Fingerprints, sender: Sender, is_new_do
     own = sums.get(sender.domain_key, nothing)
     if not sender.domain_key:
         # Only the exact fingerprint ties an objection to an unauthenticated sender.
-        is_defended = not sender.is_forged and key_of("exact", fingerprints.exact) in votes.identities
+        is_defended = not sender.is_forged and not set(fingerprints.exact_identities).isdisjoint(votes.identities)
         return own if is_defended else replace(own, objectors=0, objection_weight=0)
     is_rotating = sum(bool(total.scope and total.reporters) for total in votes.sums) >= ROTATING_DOMAINS
     if is_new_domain and is_rotating and not (fingerprints.traits and fingerprints.traits.spells_sender):

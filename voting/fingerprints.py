@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass, replace
 from functools import cached_property
 from hashlib import sha256
+from operator import itemgetter
 
 from mailformat.domains import registered_domain
 from mailformat.message import ParsedMessage
@@ -23,6 +24,8 @@ MIN_LAYOUT_TAGS = 20
 LONGEST_PITCH = 100
 # These come with every message of their sender.
 HABITUAL_TYPES = ("vcard", "signature")
+# A band is two small hashes. Multiplying by an odd number of this version's own spreads it over all 64 bits.
+BAND_SPREAD = 0xD6E8FEB86659FD93
 
 WORD = re.compile(r"\S+")
 HOST = re.compile(r"[\w-]+(\.[\w-]+)+")
@@ -41,12 +44,19 @@ class Fingerprints:
     traits: Traits | None = None
     # A caller sent them in place of the message, so they may be of several messages, or of none.
     is_claimed: bool = False
+    # The first of the identities is the exact one, which alone is tied to the sender.
+    starts_with_exact: bool = False
 
     @cached_property
     def bands(self) -> tuple[int, ...]:
         """A message that has one of these too is worth comparing."""
         bands = sorted(self.traits.sketch.bands()) if self.traits else []
-        return tuple([_key(b"%d\nband\n%d\n%d" % (VERSION, first, second)) for first, second in bands])
+        return tuple([(first << 32 | second) * BAND_SPREAD % 2**64 - 2**63 for first, second in bands])
+
+    @property
+    def exact_identities(self) -> tuple[int, ...]:
+        """One or none. Of claimed ones we cannot tell, but where there is one it comes first."""
+        return self.identities[: self.starts_with_exact or self.is_claimed]
 
     @property
     def keys(self) -> tuple[int, ...]:
@@ -55,10 +65,7 @@ class Fingerprints:
 
 
 def key_of(kind: str, *parts: object) -> int:
-    return _key("\n".join(map(str, (VERSION, kind, *parts))).encode())
-
-
-def _key(lines: bytes) -> int:
+    lines = "\n".join(map(str, (VERSION, kind, *parts))).encode()
     return int.from_bytes(sha256(lines).digest()[:8], signed=True)
 
 
@@ -71,19 +78,21 @@ def fingerprints_of(message: ParsedMessage) -> Fingerprints:
     own = own_words.without_footer(unquoted)
     words, domains = words_of(own), domains_of(own)
     units = units_of(words)
-    attached = attachment_digests(message) if len(units) < DESPITE_ATTACHMENTS else []
+    attached = _attachment_digests(message) if len(units) < DESPITE_ATTACHMENTS else []
 
     identities = []
     needed = WITH_SENDER if message.sender.address else ALONE
-    if exact and (len(units) + len(domains) >= needed or _is_all_quotation(lines, words)):
+    has_exact = bool(exact) and (len(units) + len(domains) >= needed or _is_all_quotation(lines, words))
+    if has_exact:
         identities.append(key_of("exact", exact, *attached))
     if len(units) >= (WITH_LINKS if domains else ALONE):
         identities.append(key_of("wording", " ".join(words), *domains, *attached))
     elif unquoted == lines and (pictures := _pictures_and_links(message, own, words)):
         identities.append(key_of("pictures", *pictures))
-    if len(units) < ALONE or attached:
-        return Fingerprints(exact, tuple(identities))
-    return Fingerprints(exact, tuple(identities), _traits(message, own, units, domains, has_footer=own != unquoted))
+    traits = None
+    if len(units) >= ALONE and not attached:
+        traits = _traits(message, own, units, domains, has_footer=own != unquoted)
+    return Fingerprints(exact, tuple(identities), traits, starts_with_exact=has_exact)
 
 
 def fingerprints_of_neutral(message: ParsedMessage) -> Fingerprints:
@@ -93,7 +102,7 @@ def fingerprints_of_neutral(message: ParsedMessage) -> Fingerprints:
     needed = WITH_SENDER if message.sender.address else ALONE
     is_enough = len(units_of(words_of(message.text))) + len(domains_of(message.text)) >= needed
     if found.exact and is_enough and exact not in found.identities:
-        return replace(found, identities=(exact, *found.identities))
+        return replace(found, identities=(exact, *found.identities), starts_with_exact=True)
     return found
 
 
@@ -107,7 +116,7 @@ def _is_all_quotation(lines: str, words: list[str]) -> bool:
     return len(words) < WITH_SENDER and len(words_of(own_words.without_footer(lines))) >= DESPITE_ATTACHMENTS
 
 
-def attachment_digests(message: ParsedMessage) -> list[str]:
+def _attachment_digests(message: ParsedMessage) -> list[str]:
     telling = (item for item in message.attachments if item.size and not item.content_type.endswith(HABITUAL_TYPES))
     return sorted({item.sha256 for item in telling})
 
@@ -116,7 +125,7 @@ def _pictures_and_links(message: ParsedMessage, own: str, words: list[str]) -> l
     """All that a message without text consists of."""
     if words:
         return []
-    if attached := attachment_digests(message):
+    if attached := _attachment_digests(message):
         return [*attached, *domains_of(own)]
     if not domains_of(own):
         return []
@@ -138,7 +147,7 @@ def _address(url: str) -> str:
 def _traits(message: ParsedMessage, own: str, units: list[str], domains: list[str], *, has_footer: bool) -> Traits:
     tags = read_html(message.html).tags if message.html else ()
     sender_domain = registered_domain(message.sender.address.rpartition("@")[2])
-    is_answer = not {"in-reply-to", "references"}.isdisjoint(dict(message.headers))
+    is_answer = not {"in-reply-to", "references"}.isdisjoint(map(itemgetter(0), message.headers))
     spells_sender = _is_named(sender_domain, units)
     return Traits(
         sketch=Sketch.of(units),

@@ -15,7 +15,7 @@ URL = re.compile(r"(?:https?://(?:[^\s/?#<>\"@]*@)?|(?<![\w.@-])(?=www\.))([\w.-
 EMAIL_ADDRESS = re.compile(r"(?:mailto:|(?<![\w.+=%'-]))[\w.+=%'-]+@[\w-]+(?:\.[\w-]+)+")
 URLS, EMAIL_ADDRESSES = CluedPattern(URL, clue=r"://|www\."), CluedPattern(EMAIL_ADDRESS, clue="@")
 TAG_START = re.compile(r"<(?=[a-z!])")
-NON_ASCII_OR_CONTROL = re.compile(r"[^\t\n\r -~]")
+PLAIN_ASCII = b"\t\n\r" + bytes(range(ord(" "), ord("~") + 1))
 # Letters and marks by category, but drawn as nothing.
 BLANK_CHARACTERS = frozenset("\u034f\u115f\u1160\u2800\u3164\uffa0" + "".join(map(chr, range(0xFE00, 0xFE10))))
 
@@ -52,7 +52,8 @@ def joined(lines: str) -> str:
 def neutral_lines(text: str) -> str:
     """Neutral but for its spacing."""
     text = text[:MAX_CHARACTERS]
-    for character in filter(_is_invisible, set(NON_ASCII_OR_CONTROL.findall(text))):
+    unusual = text.encode(errors="surrogatepass").translate(None, PLAIN_ASCII).decode(errors="surrogatepass")
+    for character in filter(_is_invisible, set(unusual)):
         text = text.replace(character, "")
     text = unicodedata.normalize("NFKC", unicodedata.normalize("NFKC", text).casefold())[:MAX_CHARACTERS]
     if "://" in text or "www." in text:

@@ -21,7 +21,7 @@ MAX_BANNER_CHARACTERS, WORDS_PER_BANNER_PHRASE = 600, 15
 # Some archives and spammers put a space around every mark: "http : / / www . shop . example / buy", "- - - - -".
 SPACED_URL = re.compile(r"(?:https? : / / |\b(?=www \. ))(\w+(?: [.-] \w+)+)(?:(?: [-/.?=&%~_#+]){1,4} \w+)*")
 SPACED_ADDRESS = re.compile(r" @ \w+(?: [.-] \w+)+")
-SPACED_MARK = re.compile(r"(?<=[-_=*~]) (?=[-_=*~])| (?=[.,:;!?](?:\s|$))")
+SPACED_MARK = re.compile(r" (?:(?<=[-_=*~] )(?=[-_=*~])|(?=[.,:;!?](?:\s|$)))")
 
 # Patterns for the start of a line begin with the break before it, which `re` finds ten times as fast as "^".
 # Some mail apps put the quoted writer's name or initials before the mark.
@@ -59,7 +59,8 @@ def tidied(lines: str) -> str:
     """The start of neutral lines, with their marks closed up and without a banner."""
     lines = lines[:MAX_CHARACTERS]
     if " . " in lines or "- - -" in lines:
-        lines = SPACED_URL.sub(lambda url: url[1].replace(" ", ""), lines)
+        if "www . " in lines or " : / / " in lines:
+            lines = SPACED_URL.sub(lambda url: url[1].replace(" ", ""), lines)
         lines = SPACED_MARK.sub("", SPACED_ADDRESS.sub("", lines))
     return _without_banner(lines)
 

@@ -4,6 +4,7 @@ Overlap alone cannot tell: honest mail shares footers and templates. What tells 
 differ in scattered words and in what is appended. Different messages each have a passage of their own.
 """
 
+from bisect import bisect_right
 from dataclasses import dataclass
 from itertools import groupby
 
@@ -69,7 +70,7 @@ def is_akin(one: Traits, founder: Traits) -> bool:
 
 def _share(one: Sketch, other: Sketch) -> float:
     ceiling = min(one.ceiling, other.ceiling)
-    shared = sum(value <= ceiling for value in one.hashes & other.hashes)
+    shared = bisect_right(sorted(one.hashes & other.hashes), ceiling)
     return shared / (one.count_up_to(ceiling) + other.count_up_to(ceiling) - shared) if shared else 0
 
 
@@ -126,13 +127,13 @@ def _are_different_messages(one: Traits, other: Traits, sides: tuple[_Side, _Sid
 
 
 def _side(sketch: Sketch, in_both: frozenset[int], ceiling: int) -> _Side:
-    sample = [value in in_both for value, _ in sketch.shingles if value <= ceiling]
+    sample = [value in in_both for value in sketch.values if value <= ceiling]
     runs = _runs(sample)
     firm = [number for number, (is_shared, count) in enumerate(runs) if is_shared and count >= FIRM_RUN]
     start, end = (firm[0], firm[-1] + 1) if firm else (len(runs), len(runs))
     step = sketch.length / len(sample)
     gaps = [count * step for is_shared, count in runs[:end] if not is_shared and count > FIRM_RUN]
-    opening = [value in in_both for value, place in sketch.shingles if place < OPENING]
+    opening = [value in in_both for value in sketch.first(OPENING)]
     return _Side(
         length=sketch.length,
         opening=_own_opening(opening),

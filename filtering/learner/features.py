@@ -2,26 +2,26 @@
 
 import re
 import struct
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from itertools import pairwise, repeat
+from itertools import pairwise
 from math import sqrt
 from typing import Self
-from zlib import crc32
 
 import numpy as np
 from numpy.typing import NDArray
 
-from filtering.learner.words import encoded_words_of, encoded_words_of_each
+from filtering.learner.word_hashes import HashedWords, Hashes, hashed_words
+from filtering.learner.words import spaced_words_of
 from mailformat.message import ParsedMessage
 from mailformat.visible_text import read_html
-
-Hashes = NDArray[np.uint32]
 
 HASH_BITS = 24
 HEADER_WORDS, HEADER_BYTES, BODY_WORDS, BODY_BYTES = GROUPS = range(4)
 GROUP_BOUNDS = np.arange(len(GROUPS) + 1, dtype=np.uint32) << HASH_BITS
+# Multiplying by its own odd number spreads each group's keys over the upper bits, and differently for each.
+SPREADS = np.array([0x9E3779B1, 0x85EBCA6B, 0xC2B2AE35, 0x27D4EB2F], np.uint32)
 GROUP_SIZES = struct.Struct(f"<{len(GROUPS)}I")
 
 # How much of a message is read. The start says enough, and the cost stays bounded.
@@ -34,7 +34,10 @@ MAX_NAMES = 100
 # Filters' verdicts, ours among them, and the flags that mail stores keep in headers.
 IGNORED_HEADERS = ("x-spam", "x-aspam", "status", "x-status", "x-keywords", "x-uid", "x-mozilla-status")
 # A Junk folder holds only recent mail, so dates would teach that whatever is recent is spam.
-DATE = re.compile(r"(?:[A-Z][a-z]{2}, +)?\d{1,2} [A-Z][a-z]{2} \d{2,4} \d\d:\d\d(?::\d\d)?")
+DATE = re.compile(rb" (?:[A-Z][a-z]{2}, +)?\d{1,2} [A-Z][a-z]{2} \d{2,4} \d\d:\d\d(?::\d\d)?")
+# Headers are mostly written by programs, so they need none of the care that goes into the body's words.
+HEADER_WORD_BYTES = b"abcdefghijklmnopqrstuvwxyz0123456789.@-\n" + bytes(range(128, 256))
+HEADER_BLANKING = bytes(byte if byte in HEADER_WORD_BYTES else ord(" ") for byte in bytes(range(256)).lower())
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,30 +65,31 @@ class Features:
 
 
 def features_of(message: ParsedMessage) -> Features:
-    headers = [
-        (name, _without_dates(value[:MAX_HEADER_CHARACTERS]))
+    lines = [
+        f"{name}: {value[:MAX_HEADER_CHARACTERS]}"
         for name, value in message.headers
         if not name.startswith(IGNORED_HEADERS)
-    ][:MAX_HEADERS]
-    text = text_of(message)
+    ]
+    headers, text = DATE.sub(b" ", "\n".join(lines[:MAX_HEADERS]).encode()), text_of(message)
     groups = (
         _header_words(headers),
-        _byte_grams("\n".join(map(": ".join, headers))),
+        _byte_grams(headers),
         _body_words(message, text),
-        _byte_grams(" ".join(text[: 2 * MAX_GRAM_BYTES].split())),
+        _byte_grams(_single_spaced(text[: 2 * MAX_GRAM_BYTES].encode())),
     )
     return _distinct_features(groups)
 
 
-def hashes_of_words(words: Collection[bytes]) -> Hashes:
+def features_of_words(words: HashedWords) -> Hashes:
     """The feature that each has as a word of the subject or body."""
-    return _scatter(_checksums(words), np.uint32(BODY_WORDS))
+    spread: Hashes = words.hashes * SPREADS[BODY_WORDS]
+    return spread >> (32 - HASH_BITS)
 
 
 # A verdict's reasons go through the words of the message in hand once more.
 @lru_cache(maxsize=1)
-def words_in(text: str) -> Sequence[bytes]:
-    return encoded_words_of(text)
+def words_in(text: str) -> HashedWords:
+    return hashed_words(spaced_words_of(text))
 
 
 def text_of(message: ParsedMessage) -> str:
@@ -94,62 +98,51 @@ def text_of(message: ParsedMessage) -> str:
     return f"{message.subject[:MAX_HEADER_CHARACTERS]}\n{(shown or message.text)[:MAX_TEXT_CHARACTERS]}"
 
 
-def _without_dates(value: str) -> str:
-    """A date has a colon and no semicolon, which rules out most headers and most of a Received one."""
-    colon = value.find(":")
-    if colon < 0:
-        return value
-    start = value.rfind(";", 0, colon) + 1
-    return value[:start] + DATE.sub("", value[start:])
-
-
-def _header_words(headers: list[tuple[str, str]]) -> Hashes:
-    """Of each "name:", and of each "name:word"."""
-    checksums = []
-    for (name, _), words in zip(headers, encoded_words_of_each([value for _, value in headers]), strict=True):
-        start = crc32(f"{name}:".encode())
-        checksums.append(start)
-        checksums.extend(map(crc32, words, repeat(start)))
-    return np.array(checksums, np.uint32)
+def _header_words(headers: bytes) -> Hashes:
+    """Each word together with the first of its line, which is the header's name."""
+    words = hashed_words(headers.translate(HEADER_BLANKING))
+    is_name = np.frombuffer(b"\n" + words.text, np.uint8)[words.starts] == ord("\n")
+    names = np.maximum.accumulate(np.arange(len(is_name)) * is_name)
+    return _paired(words.hashes[names], words.hashes)
 
 
 def _body_words(message: ParsedMessage, text: str) -> Hashes:
-    words = _checksums(words_in(text))
-    pairs = words[:-1] * np.uint32(31) + (words[1:] >> 1)
+    words = words_in(text).hashes
+    keys = [words, _paired(words[:-1], words[1:])]
     tags = sorted(set(read_html(message.html).tags))[:MAX_NAMES] if message.html else []
-    names = {f"<{tag}" for tag in tags}
+    names = [f"<{tag}" for tag in tags]
     for attachment in message.attachments[:MAX_NAMES]:
-        names |= {f"&{attachment.content_type}", f"&.{attachment.filename.rpartition('.')[2].lower()}"}
-    return np.concatenate([words, pairs, _checksums([name.encode() for name in names])])
+        names += [f"&{attachment.content_type}", f"&.{''.join(attachment.filename.rpartition('.')[2].split())}"]
+    if names:
+        keys.append(hashed_words(" ".join(names).lower().encode()).hashes)
+    return np.concatenate(keys)
 
 
-def _checksums(words: Collection[bytes]) -> Hashes:
-    return np.fromiter(map(crc32, words), np.uint32, len(words))
+def _paired(first: Hashes, second: Hashes) -> Hashes:
+    return first * np.uint32(31) + (second >> 1)
 
 
-def _byte_grams(text: str) -> Hashes:
+def _single_spaced(text: bytes) -> bytes:
+    return b" ".join(text.split(maxsplit=MAX_GRAM_BYTES // 2))
+
+
+def _byte_grams(data: bytes) -> Hashes:
     """Every run of four bytes, as one number."""
-    data = text.encode()[:MAX_GRAM_BYTES]
-    return np.ndarray((max(0, len(data) - 3),), "<u4", data, strides=(1,))
+    return np.ndarray((max(0, min(len(data), MAX_GRAM_BYTES) - 3),), "<u4", data, strides=(1,))
 
 
-def _scatter(keys: Hashes, groups: Hashes | np.uint32) -> Hashes:
-    """Spreads keys evenly, and differently for each group."""
-    mixed = np.left_shift(groups + 1, 32, dtype=np.uint64) + keys
-    mixed *= 0x9E3779B97F4A7C15
-    mixed ^= mixed >> 32
-    mixed *= 0xD6E8FEB86659FD93
-    mixed >>= 64 - HASH_BITS
-    return np.asarray(mixed, np.uint32)
-
-
-def _distinct_features(keys: Sequence[Hashes]) -> Features:
+def _distinct_features(groups: Sequence[Hashes]) -> Features:
     """All groups in one go, each hash with its group's number above it. Far quicker than `np.unique` at this size."""
-    groups = np.array(GROUPS, np.uint32).repeat([len(each) for each in keys])
-    numbered = _scatter(np.concatenate(keys), groups) | groups << HASH_BITS
+    sizes = list(map(len, groups))
+    numbered = np.concatenate(groups)
+    numbered *= SPREADS.repeat(sizes)
+    numbered >>= 32 - HASH_BITS
+    numbered |= GROUP_BOUNDS[:-1].repeat(sizes)
     numbered.sort()
-    is_first = np.ones(len(numbered), bool)
+    is_first = np.empty(len(numbered), bool)
+    is_first[:1] = True
     np.not_equal(numbered[1:], numbered[:-1], out=is_first[1:])
     distinct = numbered.compress(is_first)
     bounds = distinct.searchsorted(GROUP_BOUNDS).tolist()
-    return Features(distinct & ((1 << HASH_BITS) - 1), tuple(end - start for start, end in pairwise(bounds)))
+    distinct &= (1 << HASH_BITS) - 1
+    return Features(distinct, tuple([end - start for start, end in pairwise(bounds)]))

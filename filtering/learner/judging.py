@@ -10,7 +10,7 @@ from django.db.models import QuerySet
 
 from accounts.models import User
 from accounts.prepared import Slot, prepared
-from filtering.learner.features import BODY_WORDS, Features, hashes_of_words, text_of, words_in
+from filtering.learner.features import BODY_WORDS, Features, features_of_words, text_of, words_in
 from filtering.learner.model import Knowledge
 from filtering.learner.models import Preferences, Sensitivity, StoredModel, TaughtCampaign
 from filtering.learner.store import knowledge_in, models_for
@@ -30,7 +30,7 @@ CAUTION = 3.0
 IMBALANCE_CAUTION = 0.25
 BAR_SHIFTS = {Sensitivity.CAUTIOUS: 0.5, Sensitivity.NORMAL: 0.0, Sensitivity.EAGER: -0.3}
 SPAM_WORD_SCORE = 1.5
-WORDS_NAMED = 5
+WORDS_NAMED, SHORTEST_NAMED_BYTES, LONGEST_NAMED = 5, 3, 40
 DEFAULT_PREFERENCES = Preferences()
 AS_WRITTEN = re.compile(r"\S{3,60}")
 
@@ -135,10 +135,18 @@ def searchable(text: str) -> str:
 
 def _telling_words(message: ParsedMessage, features: Features, stored: list[StoredModel]) -> tuple[str, ...]:
     text = text_of(message)
-    words = sorted([word for word in set(words_in(text)) if len(word) > 2 or not word.isascii()])
-    value = features.values[features.span(BODY_WORDS)][0] if words else 0
-    weights = knowledge_in(stored, hashes_of_words(words)).contributions(np.full(len(words), value, np.float32))
-    heaviest = [words[index].decode() for index in np.argsort(-weights)[:WORDS_NAMED] if weights[index] > 0]
+    words = words_in(text)
+    if not len(words.hashes):
+        return ()
+    value = features.values[features.span(BODY_WORDS).start]
+    weights = knowledge_in(stored, features_of_words(words)).contributions(value)
+    weights[words.ends - words.starts < SHORTEST_NAMED_BYTES] = 0
+    heaviest: list[str] = []
+    for number in (-weights).argsort():
+        if weights[number] <= 0 or len(heaviest) == WORDS_NAMED:
+            break
+        if (word := words.word(number)[:LONGEST_NAMED]) not in heaviest:
+            heaviest.append(word)
     return tuple(heaviest) if text.isascii() else _as_written(heaviest, text)
 
 

@@ -9,7 +9,8 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from filtering.learner.features import HASH_BITS, Features, Hashes
+from filtering.learner.features import HASH_BITS, Features
+from filtering.learner.word_hashes import Hashes
 
 Floats = NDArray[np.float32]
 
@@ -75,7 +76,7 @@ class Knowledge:
     def margin(self, values: Floats) -> float:
         return float((self.weights * values).sum())
 
-    def contributions(self, values: Floats) -> Floats:
+    def contributions(self, values: Floats | np.float32) -> Floats:
         """They add up to the score, which is above 0 for what looks like spam."""
         return (self.weights + np.float32(BAYES_SHARE) * self.log_odds() * values) * values
 

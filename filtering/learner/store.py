@@ -13,9 +13,10 @@ from django.db.models import F, Q, QuerySet
 
 from accounts.models import User
 from accounts.prepared import Slot, prepared
-from filtering.learner.features import Features, Hashes
+from filtering.learner.features import Features
 from filtering.learner.model import FORMAT, SITE_BITS, USER_BITS, Change, Knowledge, Model
 from filtering.learner.models import LoggedChange, Snapshot, StoredModel
+from filtering.learner.word_hashes import Hashes
 
 CACHED_USER_MODELS = 8
 CHANGES_PER_SNAPSHOT = 200

@@ -1,7 +1,6 @@
 """Splits text into words, seeing through the ways in which spammers disguise them."""
 
 import re
-from collections.abc import Sequence
 
 from mailformat.lookalikes import skeleton
 
@@ -23,31 +22,19 @@ UNSPACED_START = re.compile(f"[{UNSPACED}]")
 SPELLED_OUT = re.compile(r"(?<![a-z0-9])[a-z]([-_.*+~|/ ]{1,3})[a-z](?:\1[a-z]){2,}(?![a-z0-9])")
 # Its middle, which is far quicker to look for.
 LONE_LETTERS = re.compile(r"[-_.*+~|/ ][a-z][-_.*+~|/ ]{1,3}+[a-z][-_.*+~|/ ]{1,3}+[a-z](?![a-z0-9])")
-MAX_WORD_LENGTH = 40
-# With every word spelled in x's, one search tells whether any is too long.
-OUTLINING = bytes(byte if byte in b" \n" else ord("x") for byte in range(256))
-OVERLONG = b"x" * (MAX_WORD_LENGTH + 1)
 
 
 def words_of(text: str) -> list[str]:
     """In order. A run of an unspaced script gives each pair of neighbouring characters."""
-    return [word.decode() for word in encoded_words_of(text)]
+    return spaced_words_of(text).decode().split()
 
 
-def encoded_words_of(text: str) -> list[bytes]:
-    """The same in UTF-8, as they are hashed."""
+def spaced_words_of(text: str) -> bytes:
+    """The same in UTF-8, with nothing but white space between them."""
     text = _undisguised(text)
     if not text.isascii():
         text = SYMBOL.sub(" ", text)
-    return _split(_blanked(text)) if text.isascii() else [word.encode() for word in _words_in_any_script(text)]
-
-
-def encoded_words_of_each(lines: Sequence[str]) -> list[list[bytes]]:
-    """Quicker than one by one."""
-    text = "\n".join(lines)
-    if not text.isascii() or text.count("\n") != len(lines) - 1:
-        return [encoded_words_of(line) for line in lines]
-    return [_split(line) for line in _blanked(_undisguised(text)).split(b"\n")]
+    return _blanked(text) if text.isascii() else " ".join(_words_in_any_script(text)).encode()
 
 
 def _undisguised(text: str) -> str:
@@ -64,17 +51,11 @@ def _blanked(text: str) -> bytes:
     return words
 
 
-def _split(blanked: bytes) -> list[bytes]:
-    if len(blanked) <= MAX_WORD_LENGTH or OVERLONG not in blanked.translate(OUTLINING):
-        return blanked.split()
-    return [word[:MAX_WORD_LENGTH] for word in blanked.split()]
-
-
 def _words_in_any_script(text: str) -> list[str]:
     words = []
     for word in WORD.findall(text):
         if word.isascii() or not UNSPACED_START.match(word):
-            words.append(word[:MAX_WORD_LENGTH])
+            words.append(word)
         else:
             words += [word[start : start + 2] for start in range(max(1, len(word) - 1))]
     return words

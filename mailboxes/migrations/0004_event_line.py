@@ -5,23 +5,27 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('mailboxes', '0003_sync_needs'),
+        ("mailboxes", "0003_sync_needs"),
     ]
 
     operations = [
         migrations.RemoveField(
-            model_name='event',
-            name='recorded_at',
+            model_name="event",
+            name="recorded_at",
         ),
         migrations.AlterField(
-            model_name='event',
-            name='mailbox',
-            field=models.ForeignKey(db_index=False, on_delete=django.db.models.deletion.CASCADE, related_name='events', to='mailboxes.mailbox'),
+            model_name="event",
+            name="mailbox",
+            field=models.ForeignKey(
+                db_index=False,
+                on_delete=django.db.models.deletion.CASCADE,
+                related_name="events",
+                to="mailboxes.mailbox",
+            ),
         ),
         migrations.AddIndex(
-            model_name='event',
-            index=models.Index(fields=['mailbox', 'kind', 'failures', 'id'], name='event_line'),
+            model_name="event",
+            index=models.Index(fields=["mailbox", "kind", "failures", "id"], name="event_line"),
         ),
     ]

@@ -11,7 +11,6 @@ from django.utils import timezone
 
 from filtering.case import Case, Decision
 from services.models import Question
-from voting.fingerprints import attachment_digests, key_of
 from voting.sharing import shares_votes
 from voting.summaries import prefix_of
 
@@ -55,9 +54,4 @@ def mark_asked(questions: Sequence[Question]) -> None:
 
 def _keys_but_the_exact(case: Case) -> set[int]:
     """From that one, the hub could work out a login code in a message whose wording it knows."""
-    fingerprints = case.fingerprints
-    if fingerprints.is_claimed:
-        # Where there is one, it comes first.
-        return set(fingerprints.keys) - set(fingerprints.identities[:1])
-    with_attachments = key_of("exact", fingerprints.exact, *attachment_digests(case.message))
-    return set(fingerprints.keys) - {key_of("exact", fingerprints.exact), with_attachments}
+    return set(case.fingerprints.keys) - set(case.fingerprints.exact_identities)

@@ -7,6 +7,7 @@ from random import Random
 import pytest
 
 from filtering.learner import words as learner_words
+from filtering.learner.word_hashes import BASE, hashed_words
 from mailformat import addresses, dates
 from voting import neutral_body, own_words, stock_phrases, words
 from voting.sketches import Sketch, shingle_hash
@@ -41,10 +42,15 @@ def test_a_clue_leads_to_every_match(clued, plain):
 def test_the_learners_words_are_those_of_its_patterns():
     for text in texts([piece for piece in PIECES if piece not in "é中"]):
         joined = learner_words.SPELLED_OUT.sub(lambda spelled: spelled[0].replace(spelled[1], ""), text)
-        expected = [word[: learner_words.MAX_WORD_LENGTH] for word in learner_words.WORD.findall(joined)]
-        assert learner_words.words_of(text) == expected
-        lines = text.split("\n")
-        assert learner_words.encoded_words_of_each(lines) == list(map(learner_words.encoded_words_of, lines))
+        assert learner_words.words_of(text) == learner_words.WORD.findall(joined)
+
+
+def test_a_words_hash_is_its_polynomial_wherever_it_stands():
+    for text in texts():
+        found, expected = hashed_words(text.encode()), text.encode().split()
+        polynomials = [sum(byte * BASE**place for place, byte in enumerate(word)) % 2**32 for word in expected]
+        assert found.hashes.tolist() == polynomials
+        assert [found.word(number).encode() for number in range(len(expected))] == expected
 
 
 def test_branching_finds_each_stock_phrase():
@@ -66,7 +72,7 @@ def test_a_sketch_holds_the_shingle_hashes():
     hashes = list(map(shingle_hash, pairwise(units)))
     sketch = Sketch.of(units)
     assert sketch.ceiling == sorted(hashes)[127]
-    assert all(hashes[place] == value for value, place in sketch.shingles)
+    assert all(hashes[place] == value for value, place in zip(sketch.values, sketch.places, strict=True))
 
 
 def test_usual_addresses_and_dates_read_as_any_others_do():

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from filtering.learner.features import Features, features_of, hashes_of_words, text_of
+from filtering.learner.features import Features, features_of, features_of_words, text_of, words_in
 from filtering.learner.words import words_of
 from mailformat.parser import parse_message
 from tests.support.letters import letter
@@ -21,7 +21,7 @@ from tests.support.signing import with_headers
 def test_a_disguised_word_is_the_word(disguise):
     message = parse_message(letter("Hello", html=f"<p>Order {disguise} today</p>"))
     assert words_of(text_of(message)) == ["hello", "order", "viagra", "today"]
-    assert hashes_of_words([b"viagra"])[0] in features_of(message).hashes
+    assert features_of_words(words_in("viagra"))[0] in features_of(message).hashes
 
 
 @pytest.mark.parametrize(

@@ -24,7 +24,7 @@ def change(raw, reporters=0, objectors=0, *, scope="", handle=None):
     """What an installation sends when so many of its vouched-for users have voted on this copy."""
     prints = fingerprints_of(parse_message(raw))
     total = Sum(scope, reporters, 0.9 * reporters, objectors, 0.9 * objectors)
-    votes = Votes(prints.identities, (prints.traits,) if reporters else (), (total,))
+    votes = Votes(prints.identities, (prints.traits,) if reporters and prints.traits else (), (total,))
     return {"handle": handle or random_name(), "votes": HubVotes.of(votes).model_dump()}
 
 

@@ -17,6 +17,7 @@ from services.hub.exchange import exchange
 from services.models import OwnSummary, Subscriber
 from tests.services.callers import LOAN, Caller, all_rows, caller_for, figures, refusal
 from tests.services.hub.peers import change, changes, copy_of, question, weights
+from tests.support.letters import letter
 from tests.support.people import PASSWORD
 from tests.support.signing import signed
 from tests.support.stored_mail import new_mailbox, signed_in, store
@@ -102,6 +103,12 @@ def test_objections_from_elsewhere_cover_only_their_sender_and_clear_nothing(pee
     assert [figures(caller.classify(raw)) for raw in (SPAM, clone)] == [("inbox", 0, 2), ("gray", 1.8, 2)]
     callers[0].report(SPAM)
     assert figures(caller.classify(SPAM)) == ("gray", 0.9, 3)
+
+
+def test_objections_from_elsewhere_also_cover_short_mail_with_an_attachment(peers, caller):
+    invoice = letter(text="Here is your invoice for May.", attachments=[("may.pdf", "application/pdf", b"%PDF")])
+    peers[0].share(change(invoice, 2, objectors=3))
+    assert figures(caller.classify(invoice)) == ("inbox", 0, 2)
 
 
 def test_reports_on_an_imitation_leave_the_authenticated_original_alone(dns, peers, callers, caller):
