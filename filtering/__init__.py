@@ -1,1 +1,3 @@
 """Decides where a message belongs, and files it."""
+
+from mailformat import old_python  # noqa: F401
