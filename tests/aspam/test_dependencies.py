@@ -1,0 +1,44 @@
+"""The tools for development bring many packages along. Aspam must not need one that an install of it would lack."""
+
+import subprocess
+import sys
+import tomllib
+from importlib.metadata import packages_distributions, requires
+from pathlib import Path
+
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+
+ROOT = Path(__file__).parents[2]
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())
+PACKAGES = PROJECT["tool"]["hatch"]["build"]["targets"]["wheel"]["packages"]
+IMPORT_ALL = """
+import importlib, pkgutil, sys
+
+sys.modules.update(dict.fromkeys({absent}))
+import django
+django.setup()
+import kombu.transport.redis, django.db.backends.postgresql.base
+for package in {packages}:
+    for module in pkgutil.walk_packages([package], package + "."):
+        if not module.name.endswith("__main__"):
+            importlib.import_module(module.name)
+"""
+
+
+def installed_by(lines, extras=()):
+    for wanted in map(Requirement, lines):
+        if wanted.marker is None or any(wanted.marker.evaluate({"extra": extra}) for extra in ("", *extras)):
+            yield canonicalize_name(wanted.name)
+            yield from installed_by(requires(wanted.name) or (), wanted.extras)
+
+
+def test_the_images_install_has_every_package_that_aspam_imports():
+    extras = PROJECT["project"]["optional-dependencies"]
+    present = {"aspam", *installed_by(PROJECT["project"]["dependencies"] + extras["postgresql"] + extras["redis"])}
+    modules = packages_distributions().items()
+    absent = [name for name, owners in modules if present.isdisjoint(map(canonicalize_name, owners))]
+    assert "pytest" in absent
+    script = IMPORT_ALL.format(absent=absent, packages=PACKAGES)
+    ended = subprocess.run([sys.executable, "-c", script], cwd=ROOT, capture_output=True, text=True)
+    assert ended.returncode == 0, ended.stderr
