@@ -93,7 +93,8 @@ def fetch_alone(small: Account, large: Account) -> list[Mailbox]:
 
 def start_table(account: Account, worker: int) -> Callable[[str], None]:
     """Gives a way to print what it has cost from now until some point."""
-    bare = time_bare_download(account)
+    # The first also fills Dovecot's index and the kernel's cache, which the sync then finds filled.
+    bare = min((time_bare_download(account) for _try in range(2)), key=lambda cost: cost.seconds)
     print(f"{options.messages:,} messages on {connection.vendor}")
     print("| Until | Seconds | Times the bare download | CPU-seconds | Times the bare download | Worker's peak, MB |")
     print(f"| A bare download ends | {bare.seconds:.1f} | 1 | {bare.cpu_seconds:.1f} | 1 | |", flush=True)
@@ -133,9 +134,6 @@ def time_first_sync(site: Served, account: Account) -> Mailbox:
 
 def time_bare_download(account: Account) -> Cost:
     """Every message whole, with its flags and date, over TLS and in Aspam's batches. Nothing is parsed or kept."""
-    with account.app("INBOX") as client:
-        # Dovecot makes its index and its cache of dates once, for whoever asks first.
-        client._imap.uid("FETCH", "1:*", "(INTERNALDATE RFC822.SIZE)")
     so_far, count = stopwatch(lambda: process_time() + cpu_seconds(account.server.process.pid)), 0
     with IMAPClient("127.0.0.1", account.server.port, ssl_context=account.server.context) as client:
         client.login(account.login, account.password)

@@ -21,7 +21,7 @@ PLAIN_REPLY = re.compile(
         UID\ (?P<uid>\d{1,18})
       | RFC822\.SIZE\ (?P<size>\d{1,18})
       | MODSEQ\ \(\d+\)
-      | FLAGS\ \( (?P<flags> (?: [\\$]? (?!NIL\b) [A-Za-z] \w*+ \ ? )*+ ) \)
+      | FLAGS\ \( (?P<flags> (?: [\\$]? (?!NIL\b) [A-Za-z] \w* (?: \ | (?=\)) ) )* ) \)
       | INTERNALDATE\ "(?P<date>[\w :+-]+)"
       | (?P<section>BODY\[(?:HEADER)?\]) (?:<\d+>)? \ \{(?P<length>\d{1,18})\}
     ) (?: \ | (?=\)) ) )+ \)""",

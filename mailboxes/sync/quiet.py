@@ -1,5 +1,6 @@
-"""Most polls find nothing. They end after a look at the folders, at a quarter of the cost of a sync's steps."""
+"""Most polls find nothing. They end after a look at the folders, without a sync's steps."""
 
+from collections.abc import Sequence
 from datetime import timedelta
 
 from django.db.models import Exists, OuterRef, Q, QuerySet
@@ -17,18 +18,25 @@ from mailboxes.sync.folders import is_described_by
 FULL_SYNC_INTERVAL = timedelta(minutes=15)
 
 
-def is_quiet(session: Session, mailbox: Mailbox) -> bool:
-    """Whether nothing waits here and nothing has changed there. For a mailbox whose last sync came to its end."""
+def unchanged_folders(session: Session, mailbox: Mailbox) -> list[Folder]:
+    """All of them or none, as they are compared in a certain order once any has changed.
+
+    Ask before the LIST, after which Dovecot takes fifteen times as long over the STATUS of a large maildir.
+    """
+    folders = _listed_folders(mailbox.pk)
+    if any(folder.problem or not is_judged_by_status(folder) for folder in folders):
+        return []
+    try:
+        return folders if all(session.status(folder.name) == folder.status for folder in folders) else []
+    except RefusedError:
+        return []
+
+
+def is_quiet(session: Session, mailbox: Mailbox, folders: Sequence[Folder]) -> bool:
+    """Whether nothing waits here and the server has just these folders. The last sync must have come to its end."""
     if mailbox.switched_at or not mailbox.tended_at or mailbox.tended_at < timezone.now() - FULL_SYNC_INTERVAL:
         return False
-    folders = _listed_folders(mailbox.pk)
-    if _with_waiting_work(mailbox.pk) or not all(map(is_judged_by_status, folders)):
-        return False
-    # Before the LIST, after which Dovecot takes fifteen times as long over the STATUS of a large maildir.
-    try:
-        if any(session.status(folder.name) != folder.status for folder in folders):
-            return False
-    except RefusedError:
+    if _with_waiting_work(mailbox.pk):
         return False
     listed = {each.name: each for each in session.list_folders()}
     has_same_names = listed.keys() == {folder.name for folder in folders}

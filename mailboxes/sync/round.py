@@ -1,6 +1,6 @@
 """The steps of one sync: compare, take in new mail, apply our changes, then fetch, index and screen old mail."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from time import monotonic
 from typing import Literal
@@ -29,7 +29,7 @@ from mailboxes.sync.intake import retry_undelivered, take_in
 from mailboxes.sync.lease import Lease
 from mailboxes.sync.moves import pair_moves
 from mailboxes.sync.operations import apply_operations
-from mailboxes.sync.quiet import is_quiet
+from mailboxes.sync.quiet import is_quiet, unchanged_folders
 from mailboxes.sync.screening import screen_old_mail
 from mailboxes.sync.shipping import Destinations
 from mailboxes.sync.uploading import run_uploads, tidy_uploads
@@ -52,16 +52,17 @@ class Round:
     def connect_and_run(self) -> bool:
         """Whether nothing is left to do."""
         with connect(self.mailbox.login(), Purpose.SYNCING) as session:
-            if self._may_be_quiet and is_quiet(session, self.mailbox):
+            unchanged = [] if self.thorough else unchanged_folders(session, self.mailbox)
+            if unchanged and self._may_be_quiet and is_quiet(session, self.mailbox, unchanged):
                 return True
             # After a dropped connection, work may be half done.
             self._may_be_quiet = False
-            return self._run(session)
+            return self._run(session, unchanged)
 
-    def _run(self, session: Session) -> bool:
+    def _run(self, session: Session, unchanged: Sequence[Folder]) -> bool:
         self.session = session
         rename_and_create(session, self.mailbox)
-        self._catch_up()
+        self._catch_up(unchanged)
         self._apply_operations()
         has_uploaded = _any_upload_since(self.mailbox.pk, self.started_at)
         if has_uploaded or _any_move_without_uid(self.mailbox.pk):
@@ -93,12 +94,17 @@ class Round:
         next(screen_old_mail(self.mailbox), None)
         return False
 
-    def _catch_up(self) -> None:
+    def _catch_up(self, unchanged: Sequence[Folder] = ()) -> None:
         self.started_at = timezone.now()
         listed = list_folders(self.session)
         renamed = find_outside_renames(self.session, self.mailbox, listed)
         self.lease.confirm()
         self.folders = store_folders(self.mailbox, listed, renamed)
+        if set(self.folders) != set(unchanged):
+            self._compare_folders()
+        self._take_in(only_new=True)
+
+    def _compare_folders(self) -> None:
         unseen_in_junk = 0
         # The Inbox is compared last and fetched first, so new mail that All Mail shows too counts as the Inbox's.
         for folder in reversed(self.folders):
@@ -111,7 +117,6 @@ class Round:
         if 0 < unseen_in_junk <= MAX_UNSEEN_RESCUES:
             # Mail that came to Junk and left between two syncs may have been rescued, and must not be sent back.
             self.rescued.update(parse_uids(self.folders[0].wanted)[-unseen_in_junk:])
-        self._take_in(only_new=True)
 
     def _take_in(self, *, only_new: bool) -> bool:
         has_news = only_new or any(folder.wanted for folder in self.folders) or _any_event(self.mailbox.pk)

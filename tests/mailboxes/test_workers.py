@@ -197,6 +197,7 @@ def test_a_sync_with_nothing_new_does_not_walk_over_the_stored_mail(owner, need)
         with owner.account.app() as app:
             app.multiappend("Trash", [f"Subject: {number} of {count}\r\n\r\nText" for number in range(count)])
         owner.sync()
+        search_tasks.index_waiting()
         Mailbox.objects.update(sync_need=need)
         steps = []
         connection.connection.set_progress_handler(lambda: steps.append(1), 1)
@@ -210,12 +211,13 @@ def test_a_sync_with_nothing_new_does_not_walk_over_the_stored_mail(owner, need)
     assert steps_with_more_mail(200) < few + 200
 
 
-def test_a_poll_misses_no_change_on_either_side(db, any_dovecot):
+@pytest.mark.parametrize("need", [Mailbox.Need.POLL, Mailbox.Need.REQUESTED])
+def test_a_poll_misses_no_change_on_either_side(db, any_dovecot, need):
     owner = enrol("owner", any_dovecot.new_account())
     owner.receive(letter("Lunch"))
 
     def poll():
-        Mailbox.objects.update(sync_need=Mailbox.Need.POLL)
+        Mailbox.objects.update(sync_need=need)
         assert sync_mailbox(owner.mailbox.pk) is None
 
     owner.account.set_flags("Lunch", "\\Flagged")
