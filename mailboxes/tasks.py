@@ -2,7 +2,7 @@ from contextlib import suppress
 from time import monotonic
 
 from celery import shared_task
-from celery.signals import worker_ready
+from celery.signals import worker_init, worker_ready
 
 from accounts.full_disk import lacks_room
 from accounts.nudge import nudge
@@ -12,8 +12,9 @@ from mailboxes.sync.mailbox import sync_mailbox
 from mailboxes.sync.round import TURN_SECONDS
 from mailboxes.sync.schedule import LINE_TASK, due_mailboxes, is_any_due
 from mailboxes.sync.shares import first_with_room
-from mailboxes.sync.tuning import tune_process
+from mailboxes.sync.tuning import tend_connections, tune_process
 
+worker_init.connect(tend_connections)
 worker_ready.connect(tune_process)
 
 

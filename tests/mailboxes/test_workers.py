@@ -16,7 +16,7 @@ from mailboxes.models import Content, Mailbox
 from mailboxes.search import tasks as search_tasks
 from mailboxes.search.models import Document
 from mailboxes.signals import old_mail_stored
-from mailboxes.sync import intake, lease
+from mailboxes.sync import intake, lease, tuning
 from mailboxes.sync import round as sync_round
 from mailboxes.sync.lease import LeaseLostError
 from mailboxes.sync.mailbox import sync_mailbox
@@ -166,6 +166,23 @@ def test_a_large_first_sync_is_indexed_before_most_of_it_is_screened(db, dovecot
     assert sync_mailbox(hoarder.mailbox.pk) is None
     assert unindexed == [0]
     assert Document.objects.exclude(subject="").count() == 25
+
+
+@pytest.mark.django_db(transaction=True)
+def test_a_thread_keeps_its_database_connection_except_after_a_long_task(monkeypatch):
+    def connection_of_a_task():
+        tuning._before_task()
+        tasks.sync_the_line()
+        used = connection.connection
+        tuning._after_task()
+        return used
+
+    monkeypatch.setitem(connection.settings_dict, "CONN_MAX_AGE", None)
+    connection.close()
+    monkeypatch.setattr(tuning, "LONG_TASK_SECONDS", 600)
+    assert connection_of_a_task() is connection_of_a_task()
+    monkeypatch.setattr(tuning, "LONG_TASK_SECONDS", -1)
+    assert connection_of_a_task() is not connection_of_a_task()
 
 
 def test_news_goes_before_polls_but_not_before_one_that_is_long_overdue(person):
