@@ -3,10 +3,10 @@
 from dataclasses import dataclass, field
 from datetime import datetime
 from enum import StrEnum
-from functools import cached_property
 from typing import Self
 
 from django.conf import settings
+from django.utils.functional import cached_property
 
 from accounts.models import User
 from accounts.staff import Workplace, workplace_of

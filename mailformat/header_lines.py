@@ -7,10 +7,24 @@ FIELD_NAME = re.compile(r"([!-9;-~]++)[ \t]*+:(?!//)")
 USUAL_FIELD = re.compile(
     r"(?:\w++-[\w-]++|b?cc|date|from|received|references|sender|subject|to)[ \t]*+:", re.IGNORECASE
 )
+# A field with the line break before it, and with its folds.
+WHOLE_FIELD = re.compile(r"\n([!-9;-~]++):(?!//)[ \t]*+([^\n]*+)((?:\n[ \t][^\n]*+)*+)")
 
 
 def read_fields(block: str) -> tuple[list[tuple[str, str]], int]:
     """Also gives their length, which falls short of the block's when a body follows without a blank line."""
+    whole = WHOLE_FIELD.findall(f"\n{block}")
+    if len(whole) != block.count("\n") + 1 - block.count("\n ") - block.count("\n\t"):
+        return _read_damaged_fields(block)
+    fields = [(name.lower(), _unfolded(line + folds) if folds else line.strip(" \t\r")) for name, line, folds in whole]
+    return fields, len(block)
+
+
+def _unfolded(value: str) -> str:
+    return " ".join(filter(None, [line.strip(" \t\r") for line in value.split("\n")]))
+
+
+def _read_damaged_fields(block: str) -> tuple[list[tuple[str, str]], int]:
     fields: list[tuple[str, list[str]]] = []
     position = 0
     stray: tuple[int, int, int] | None = None

@@ -9,6 +9,7 @@ from django.db.models import QuerySet
 from accounts.models import Membership, User, canonical_email
 from accounts.prepared import Slot, prepared
 from accounts.staff import Workplace, active_staff, joined_membership, workplace_of
+from filtering.own_settings import with_own_settings
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,7 @@ class Reader:
 @prepared
 def _vouched_users(email: Slot) -> QuerySet[User]:
     """Anybody can sign up under an address that is not theirs, and would then filter its mail."""
-    return User.objects.filter(email=email, is_active=True, is_vouched_for=True).only("organization")
+    return with_own_settings(User.objects.filter(email=email, is_active=True, is_vouched_for=True).only("organization"))
 
 
 def _shared_workplace(addresses: set[str]) -> Workplace | None:

@@ -2,9 +2,10 @@
 
 import re
 from dataclasses import dataclass, replace
-from functools import cached_property
 from hashlib import sha256
 from operator import itemgetter
+
+from django.utils.functional import cached_property
 
 from mailformat.domains import registered_domain
 from mailformat.message import ParsedMessage

@@ -4,12 +4,12 @@ import struct
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import pairwise
 from typing import Self
 from zlib import crc32
 
 import numpy as np
+from django.utils.functional import cached_property
 
 SAMPLE_SIZE = 128
 # The first shingles are all kept, as that is where two letters with one footer differ.

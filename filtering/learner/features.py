@@ -4,12 +4,13 @@ import re
 import struct
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from itertools import pairwise
 from math import sqrt
 from typing import Self
 
 import numpy as np
+from django.utils.functional import cached_property
 from numpy.typing import NDArray
 
 from filtering.learner.word_hashes import HashedWords, Hashes, hashed_words
@@ -83,7 +84,8 @@ def features_of(message: ParsedMessage) -> Features:
 def features_of_words(words: HashedWords) -> Hashes:
     """The feature that each has as a word of the subject or body."""
     spread: Hashes = words.hashes * SPREADS[BODY_WORDS]
-    return spread >> (32 - HASH_BITS)
+    spread >>= 32 - HASH_BITS
+    return spread
 
 
 # A verdict's reasons go through the words of the message in hand once more.

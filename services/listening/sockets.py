@@ -27,7 +27,7 @@ def listening_at(bind: str, allowed: Sequence[Network]) -> Iterator[socket.socke
 
 def is_admitted(peer: tuple[str, int] | str, allowed: Sequence[Network]) -> bool:
     """A Unix socket's clients have no address, and its file's permissions have admitted them."""
-    if not isinstance(peer, tuple):
+    if not isinstance(peer, tuple) or peer[0] == "127.0.0.1":
         return True
     address = ip_address(peer[0])
     return address.is_loopback or any(address in network for network in allowed)

@@ -8,7 +8,7 @@ import pytest
 
 from filtering.learner import words as learner_words
 from filtering.learner.word_hashes import BASE, hashed_words
-from mailformat import addresses, dates
+from mailformat import addresses, dates, header_lines
 from voting import neutral_body, own_words, stock_phrases, words
 from voting.sketches import Sketch, shingle_hash
 
@@ -73,6 +73,11 @@ def test_a_sketch_holds_the_shingle_hashes():
     sketch = Sketch.of(units)
     assert sketch.ceiling == sorted(hashes)[127]
     assert all(hashes[place] == value for value, place in zip(sketch.values, sketch.places, strict=True))
+
+
+def test_sound_headers_read_as_damaged_ones_do():
+    for text in texts(["\nTo: a", "\nX-A:", "\n ", "\n\tb", "\r", " ", "c", "\n", "//", "--"], longest=8):
+        assert header_lines.read_fields(text[1:]) == header_lines._read_damaged_fields(text[1:])
 
 
 def test_usual_addresses_and_dates_read_as_any_others_do():
