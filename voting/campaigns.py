@@ -19,6 +19,7 @@ from voting.models import Campaign, Fingerprint, Rank, Variant
 MAX_VARIANTS, MAX_CAMPAIGNS_PER_BAND = 50, 4
 # A copy this close to a known variant would find nothing that the variant does not.
 ADDS_NOTHING = 0.9
+CAMPAIGNS_PER_SWEEP = 2000
 
 
 def lock_matches(fingerprints: Fingerprints) -> list[Match]:
@@ -77,7 +78,7 @@ def take_changed_campaigns() -> Iterator[list[int]]:
     """Their ids. A batch counts as dealt with once the caller asks for the next, but for those that changed again."""
     changed = Campaign.objects.filter(changed_at__isnull=False).order_by("changed_at", "pk")
     for changed_at, together in groupby(list(changed.values_list("changed_at", "pk")), key=itemgetter(0)):
-        for ids in batches([pk for _, pk in together]):
+        for ids in batches([pk for _, pk in together], CAMPAIGNS_PER_SWEEP):
             yield list(ids)
             with transaction.atomic():
                 # One that is locked may be changing, and to wait for it while holding others could deadlock.

@@ -5,14 +5,14 @@ from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 from django.db import connection, transaction
-from django.db.models import Case, Count, F, OuterRef, Q, QuerySet, Subquery, Value, When
-from django.db.models.functions import Coalesce, TruncDate
+from django.db.models import Case, Count, F, Q, QuerySet, Value, When
+from django.db.models.functions import TruncDate
 
 from accounts.batches import batches
 from accounts.models import User
 from accounts.updating import update_rows
 from voting import locks
-from voting.counting import IN_HAND, VOTES, count_those_in_hand, reweigh, take_in_hand
+from voting.counting import DEFENDED_KEY, IN_HAND, VOTES, count_those_in_hand, reweigh, take_in_hand
 from voting.models import Campaign, Vote, Voter
 
 # A newcomer starts as if this many votes had been judged, with this share of them correct.
@@ -30,7 +30,8 @@ VOTERS_AT_ONCE = 20_000
 # "Not spam" for a sender whom nobody reported corrects a false match, and contradicts nobody.
 JUDGE_VOTES = f"""
 WITH pull AS (
-    SELECT vote.id, vote.campaign_id, vote.domain_key, vote.sender_key, vote.voter_id, vote.is_echo, vote.judgement,
+    SELECT vote.id, vote.campaign_id, vote.domain_key, vote.voter_id, vote.is_echo, vote.judgement,
+           {DEFENDED_KEY} AS sender_key,
            CASE vote.opinion WHEN 'spam' THEN 1 WHEN 'not_spam' THEN -1 ELSE 0 END AS sign,
            CASE WHEN voter.is_proven AND vote.held_until IS NULL THEN voter.confidence ELSE 0 END AS confidence,
            CASE campaign.ruling WHEN 'pinned' THEN 1 WHEN 'cleared' THEN -1 END AS ruling
@@ -72,7 +73,7 @@ RETURNING user_id
 """
 # Room to sort in memory. Compiling the queries to machine code would take longer than it saves. The planner expects few
 # campaigns in hand, as at any other time, and would fetch their votes one by one.
-FOR_WHOLE_TABLES = {"work_mem": "'128MB'", "jit": "off", "enable_nestloop": "off"}
+FOR_WHOLE_TABLES = {"work_mem": "'128MB'", "jit": "off", "enable_nestloop": "off", "enable_sort": "off"}
 
 
 class Shift(NamedTuple):
@@ -125,12 +126,6 @@ def update_standing(voters: QuerySet[Voter]) -> None:
     count_those_in_hand()
 
 
-def count_judged(votes: QuerySet[Vote], judgement: Vote.Judgement, counted: Count | None = None) -> Coalesce:
-    """For use in a query on voters."""
-    judged = votes.filter(voter=OuterRef("pk"), judgement=judgement).values("voter")
-    return Coalesce(Subquery(judged.annotate(count=counted or Count("pk")).values("count")), 0)
-
-
 @contextmanager
 def _planning_for_whole_tables() -> Iterator[None]:
     options = FOR_WHOLE_TABLES if connection.vendor == "postgresql" else {}
@@ -138,8 +133,9 @@ def _planning_for_whole_tables() -> Iterator[None]:
         for name, value in options.items():
             cursor.execute(f"SET LOCAL {name} = {value}")
         yield
-        if options:
-            cursor.execute("SET LOCAL enable_nestloop TO DEFAULT")
+        for name in options:
+            if name.startswith("enable_"):
+                cursor.execute(f"SET LOCAL {name} TO DEFAULT")
 
 
 def _judge_those_in_hand() -> list[int]:
@@ -166,29 +162,34 @@ def _newcomer(user: User) -> Voter:
 
 def _update_confidence(voters: QuerySet[Voter]) -> list[Shift]:
     prior = Case(When(user__is_vouched_for=True, then=VOUCHED_PRIOR), default=SELF_REGISTERED_PRIOR)
-    days = Count(TruncDate("cast_at"), distinct=True)
-    has_record = Q(correct__gte=PROVEN_CORRECT_VOTES, share__gte=PROVEN_CONFIDENCE) & (
-        Q(is_proven=True) | Q(good_days__gte=PROVEN_DAYS)
-    )
+    has_record = Q(correct__gte=PROVEN_CORRECT_VOTES, share__gte=PROVEN_CONFIDENCE)
     standings = voters.annotate(
         judged=F("correct") + F("wrong"),
         share=(prior * PRIOR_VOTES + F("correct")) / (F("judged") + PRIOR_VOTES),
-        good_days=count_judged(Vote.objects.all(), Vote.Judgement.CORRECT, days),
         new_confidence=Case(
             When(Q(user__is_active=False) | Q(is_suspended=True), then=0.0),
             When(Q(share__lt=POOR_CONFIDENCE, judged__gt=POOR_AFTER_VOTES), then=0.0),
             default=F("share"),
         ),
-        newly_proven=Case(When(Q(user__is_vouched_for=True) | has_record, then=True), default=Value(False)),
+        may_be_proven=Case(When(Q(user__is_vouched_for=True) | has_record, then=True), default=Value(False)),
     )
-    rows = standings.values_list("pk", "confidence", "is_proven", "new_confidence", "newly_proven")
+    rising = standings.filter(has_record, is_proven=False, user__is_vouched_for=False)
+    too_new = _with_too_few_days(list(rising.values_list("pk", flat=True)))
+    rows = standings.values_list("pk", "confidence", "is_proven", "new_confidence", "may_be_proven")
     moved, shifts = [], []
-    for pk, confidence, is_proven, new_confidence, newly_proven in rows:
+    for pk, confidence, is_proven, new_confidence, may_be_proven in rows:
+        newly_proven = may_be_proven and pk not in too_new
         if (confidence, is_proven) != (new_confidence, newly_proven):
             moved.append((pk, new_confidence, newly_proven))
             shifts.append(Shift(pk, is_of_kind=(confidence > 0, is_proven) != (new_confidence > 0, newly_proven)))
     update_rows(Voter, ["confidence", "is_proven"], moved)
     return shifts
+
+
+def _with_too_few_days(voter_ids: list[int]) -> set[int]:
+    correct = Vote.objects.filter(voter__in=voter_ids, judgement=Vote.Judgement.CORRECT)
+    days = correct.values_list("voter").annotate(days=Count(TruncDate("cast_at"), distinct=True))
+    return set(voter_ids).difference(pk for pk, count in days if count >= PROVEN_DAYS)
 
 
 def _take_campaigns_in_hand(voter_ids: list[int]) -> None:

@@ -17,12 +17,14 @@ PROVEN_REPORT = "vote.opinion = 'spam' AND voter.is_proven AND voter.confidence 
 HEARD = f"{COUNTED} AND (vote.is_shared OR vote.organization_id IS NOT NULL)"
 WEIGHED = """vote.voter_id, voter.is_proven, voter.organization_id, voter.confidence,
              CASE WHEN NOT vote.is_shared THEN vote.organization_id END AS audience_id"""
+# Leaving out the others keeps a million rows small enough to sort in memory.
+DEFENDED_KEY = "CASE vote.opinion WHEN 'not_spam' THEN vote.sender_key END"
 
 # A report counts for any unauthenticated copy, and for the domain that its own copy was authenticated for.
 # Whether a sender was ever reported matters only where somebody has defended it.
 SUMS = f"""
 WITH counted AS (
-    SELECT vote.campaign_id, vote.opinion, vote.scope, vote.sender_key, {WEIGHED}
+    SELECT vote.campaign_id, vote.opinion, vote.scope, {DEFENDED_KEY} AS sender_key, {WEIGHED}
     FROM {VOTES}
     WHERE vote.campaign_id IN ({{campaigns}}) AND vote.opinion <> 'gray' AND {HEARD}
 ), defended AS (

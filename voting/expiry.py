@@ -1,15 +1,18 @@
 """Deletes what is past its retention."""
 
+from collections import defaultdict
+
 from django.conf import settings
 from django.db import transaction
-from django.db.models import F, QuerySet
+from django.db.models import Count, F, QuerySet
 from django.utils import timezone
 
 from accounts.batches import batches
-from voting.confidence import count_judged
 from voting.counting import changing
 from voting.models import Campaign, Ruling, Vote, Voter
 from voting.models.campaign import REPORTERS_FOR_TOPIC
+
+PAST_FIELDS = {Vote.Judgement.CORRECT: "past_correct", Vote.Judgement.WRONG: "past_wrong"}
 
 
 def expired_votes() -> QuerySet[Vote]:
@@ -19,10 +22,8 @@ def expired_votes() -> QuerySet[Vote]:
 def delete_expired(votes: QuerySet[Vote]) -> None:
     """Their voters keep what they earned."""
     with changing(Campaign.objects.filter(pk__in=votes.values("campaign"))):
-        Voter.objects.filter(pk__in=votes.values("voter")).update(
-            past_correct=F("past_correct") + count_judged(votes, Vote.Judgement.CORRECT),
-            past_wrong=F("past_wrong") + count_judged(votes, Vote.Judgement.WRONG),
-        )
+        for judgement, field in PAST_FIELDS.items():
+            _add_to_past(votes.filter(judgement=judgement), field)
         votes.delete()
 
 
@@ -36,3 +37,12 @@ def delete_spent_campaigns() -> None:
             # Locked first, so that a vote which arrives just now is seen and not deleted with its campaign.
             locked = list(Campaign.objects.select_for_update().filter(pk__in=batch).values_list("pk", flat=True))
             spent.filter(pk__in=locked).delete()
+
+
+def _add_to_past(votes: QuerySet[Vote], field: str) -> None:
+    voters_by_count = defaultdict(list)
+    for voter_id, count in votes.values_list("voter").annotate(Count("pk")):
+        voters_by_count[count].append(voter_id)
+    for count, voter_ids in voters_by_count.items():
+        for batch in batches(voter_ids):
+            Voter.objects.filter(pk__in=batch).update(**{field: F(field) + count})

@@ -9,6 +9,7 @@ from tests.voting.texts import SPAM, mail, noise
 from tests.voting.votes import defend, report, standing, tally
 from voting.confidence import recompute_confidence
 from voting.counting import changing
+from voting.expiry import delete_expired
 from voting.models import Bloc, Campaign, Ruling, Vote, Voter
 from voting.moderation import rule_on
 
@@ -149,3 +150,15 @@ def test_a_new_confidence_gives_the_sums_that_counting_anew_would(crowd, users):
     with changing(Campaign.objects.all()):
         pass
     assert sums() == reweighed
+
+
+def test_voters_keep_what_their_expired_votes_earned(crowd):
+    for number in range(3):
+        report(crowd[:3] if number else crowd[:2], mail(noise(number)))
+    defend(crowd[3:4], mail(noise(1)))
+    earned = records(*crowd[:4])
+    assert earned == [(3, 0), (3, 0), (2, 0), (0, 1)]
+    delete_expired(Vote.objects.all())
+    for number, voter in enumerate(crowd[:4], 10):
+        report([voter], mail(noise(number)))
+    assert records(*crowd[:4]) == earned
