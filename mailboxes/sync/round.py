@@ -78,7 +78,8 @@ class Round:
         purge_departed(self.mailbox)
         if not self._take_turn(convert(session, self.mailbox, thorough=self.thorough)):
             return False
-        if not self.thorough and not self._take_turn(index_backlog(self.mailbox.user_id)):
+        is_first_in_turns = self.mailbox.tended_at is None and not self.thorough
+        if is_first_in_turns and not self._take_turn(index_backlog(self.mailbox.user_id)):
             return self._screen_a_few()
         if not self._take_turn(screen_old_mail(self.mailbox)):
             return False

@@ -214,7 +214,6 @@ def test_a_sync_with_nothing_new_does_not_walk_over_the_stored_mail(owner, need)
         with owner.account.app() as app:
             app.multiappend("Trash", [f"Subject: {number} of {count}\r\n\r\nText" for number in range(count)])
         owner.sync()
-        search_tasks.index_waiting()
         Mailbox.objects.update(sync_need=need)
         steps = []
         connection.connection.set_progress_handler(lambda: steps.append(1), 1)
