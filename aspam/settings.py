@@ -204,6 +204,8 @@ CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 CELERY_WORKER_HIJACK_ROOT_LOGGER = False
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 CELERY_TASK_PUBLISH_RETRY = False
+# Celery would otherwise connect to the database anew for each task, which costs more than most tasks do.
+CELERY_DB_REUSE_MAX = 1000
 QUEUE_DIR = DATA_DIR / "queue"
 if _redis := environment.service("REDIS_URL", "redis", "rediss", driver="redis", extra="redis"):
     CELERY_BROKER_URL = _redis
