@@ -68,7 +68,12 @@ def log_change(locked: StoredModel, change: Change) -> None:
         features=change.features.to_bytes(),
     )
     locked.sequence, locked.stamp = logged.sequence, logged.stamp
-    locked.save(update_fields=["sequence", "stamp"])
+    _model.update(locked.pk, sequence=locked.sequence, stamp=locked.stamp)
+
+
+@prepared
+def _model(model_id: Slot) -> QuerySet[StoredModel]:
+    return StoredModel.objects.filter(pk=model_id)
 
 
 def take_due_snapshots(user: User | None = None) -> None:
@@ -83,6 +88,11 @@ def take_due_snapshots(user: User | None = None) -> None:
             if older.update(snapshot_sequence=stored.sequence):
                 Snapshot.objects.update_or_create(model=stored, defaults=state)
                 stored.changes.filter(sequence__lte=stored.sequence).delete()
+
+
+@prepared
+def _changes_between(model_id: Slot, after: Slot, last: Slot) -> QuerySet[LoggedChange]:
+    return LoggedChange.objects.filter(model=model_id, sequence__gt=after, sequence__lte=last).order_by("sequence")
 
 
 class _Copy:
@@ -107,8 +117,7 @@ class _Copy:
 
     def _replay(self, model: Model, stored: StoredModel) -> bool:
         if self.sequence < stored.sequence:
-            missing = stored.changes.filter(sequence__gt=self.sequence, sequence__lte=stored.sequence)
-            for row in missing.order_by("sequence"):
+            for row in _changes_between(stored.pk, self.sequence, stored.sequence):
                 if row.previous_stamp != self.stamp:
                     break
                 model.apply(Change(Features.from_bytes(bytes(row.features)), row.is_spam, row.count, row.shift))
