@@ -95,6 +95,19 @@ def test_paragraphs_are_pasted_inside_a_line_and_undone_with_what_was_typed(page
         expect(text).to_have_text(shown)
 
 
+def test_lines_are_joined_and_unlisted_with_nothing_for_the_pages_policy_to_refuse(page):
+    inbox = page()
+    text = inbox.locator("#composer-body")
+    inbox.keyboard.press("c")
+    text.press_sequentially("a\nb\nc")
+    for command in ("quote", "insertUnorderedList", "insertUnorderedList"):
+        inbox.locator(f"[data-command={command}]").click()
+    for key in ("Control+Home", "End", "Delete", "End", "Delete"):
+        inbox.keyboard.press(key)
+    expect(text).to_have_text("abc", use_inner_text=True)
+    assert text.locator("span").count() == 0
+
+
 def test_a_draft_outlasts_a_lost_connection_a_reload_and_a_second_tab(writer, page, console_errors):
     first = page("/mail/inbox/#write=mailto%3Anoor%40friends.test%3Fsubject%3DPlans")
     expect(first.get_by_label("Subject")).to_have_value("Plans")

@@ -1,6 +1,5 @@
 // The message's text, plain or rich. The rich editor uses execCommand, as nothing else joins the browser's own Undo.
 
-import { Inserter } from "./inserting.js";
 import { simplified } from "./pasting.js";
 
 const MARK = "-- ";
@@ -36,7 +35,6 @@ export class RichEditor {
   constructor(element, composer) {
     Object.assign(this, { element, composer });
     element.innerHTML = element.dataset.html;
-    this.inserter = new Inserter(element, () => composer.noteChange());
     this.tools = composer.find(".composer-formats");
     this.linkForm = composer.find(".link-form");
     element.addEventListener("paste", (event) => this.#onPaste(event));
@@ -165,8 +163,7 @@ export class RichEditor {
     if (files.length && !(html && text.trim())) return this.composer.attachments.add(files, { inText: true });
     const isOwnImage = (url) => url.replace(location.origin, "").startsWith(`/drafts/${this.composer.urls.id}/images/`);
     const kept = simplified(html, this.element.dataset.tags, isOwnImage);
-    this.#run();
-    if (kept.length > 0) this.inserter.insert(kept);
+    if (kept) this.#run("insertHTML", kept);
     else this.#run("insertText", text);
   }
 }

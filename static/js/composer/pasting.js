@@ -4,15 +4,12 @@ const LINK = /^(https?:\/\/|mailto:|tel:)/i;
 // Google Docs, for one, writes emphasis only as a style.
 const EMPHASIS = { b: /font-weight:\s*(bold|[6-9]00)/, i: /font-style:\s*italic/ };
 
-// The page's policy forbids styles even in a document that is only parsed.
-function withoutStyles(html) {
-  const renamed = (tag) => tag.replace(/\sstyle\s*=/gi, " data-style=");
-  return html.replace(/<style\b.*?(<\/style>|$)/gis, "").replace(/<[a-z][^<>]*>/gi, renamed);
-}
+// The page's policy forbids style sheets even in a document that is only parsed.
+const withoutSheets = (html) => html.replace(/<style\b.*?(<\/style>|$)/gis, "");
 
 function keepEmphasis(span) {
   for (const [tag, pattern] of Object.entries(EMPHASIS)) {
-    if (!pattern.test(span.dataset.style)) continue;
+    if (!pattern.test(span.getAttribute("style"))) continue;
     const wrapper = span.ownerDocument.createElement(tag);
     span.replaceWith(wrapper);
     wrapper.append(span);
@@ -29,8 +26,8 @@ function nodesToInsert(parent) {
 }
 
 export function simplified(html, tags, isOwnImage) {
-  const { body } = new DOMParser().parseFromString(withoutStyles(html), "text/html");
-  body.querySelectorAll("span[data-style]").forEach(keepEmphasis);
+  const { body } = new DOMParser().parseFromString(withoutSheets(html), "text/html");
+  body.querySelectorAll("span[style]").forEach(keepEmphasis);
   body.querySelectorAll("script, style, svg, template, title").forEach((element) => element.remove());
   for (const element of body.querySelectorAll("*")) {
     const [href, src] = ["href", "src"].map((name) => element.getAttribute(name) ?? "");
@@ -44,5 +41,6 @@ export function simplified(html, tags, isOwnImage) {
     if (element.matches("a") && LINK.test(href)) element.setAttribute("href", href);
     if (element.matches("img")) element.setAttribute("src", src);
   }
-  return nodesToInsert(body);
+  body.replaceChildren(...nodesToInsert(body));
+  return body.innerHTML;
 }
