@@ -50,8 +50,8 @@ def _weighed_decision(case: Case) -> Decision:
 def _weighed_findings(case: Case) -> list[Finding]:
     findings: list[Finding] = []
     for check in WEIGHED:
-        # It costs as much as all other steps together, and nothing is worse than Spam.
-        if check is learner.check and any(each.verdict is Verdict.SPAM for each in findings):
+        # Nothing is worse than Spam. Only stored mail needs the learner's verdict then, for when the votes fall.
+        if check is learner.check and not case.content and any(each.verdict is Verdict.SPAM for each in findings):
             break
         if finding := check(case):
             findings.append(finding)

@@ -1,8 +1,9 @@
 """The hashes by which a message is recognised. They are all that matching needs, so they can travel alone."""
 
 import re
+import struct
 from dataclasses import dataclass, replace
-from hashlib import sha256
+from hashlib import blake2b, sha256
 from operator import itemgetter
 
 from django.utils.functional import cached_property
@@ -25,8 +26,7 @@ MIN_LAYOUT_TAGS = 20
 LONGEST_PITCH = 100
 # These come with every message of their sender.
 HABITUAL_TYPES = ("vcard", "signature")
-# A band is two small hashes. Multiplying by an odd number of this version's own spreads it over all 64 bits.
-BAND_SPREAD = 0xD6E8FEB86659FD93
+BAND = struct.Struct(">BII")
 
 WORD = re.compile(r"\S+")
 HOST = re.compile(r"[\w-]+(\.[\w-]+)+")
@@ -52,7 +52,9 @@ class Fingerprints:
     def bands(self) -> tuple[int, ...]:
         """A message that has one of these too is worth comparing."""
         bands = sorted(self.traits.sketch.bands()) if self.traits else []
-        return tuple([(first << 32 | second) * BAND_SPREAD % 2**64 - 2**63 for first, second in bands])
+        # Hashed, or a key would give away its two shingles. BLAKE2 starts quicker than SHA-256.
+        digests = [blake2b(BAND.pack(VERSION, *band), digest_size=8).digest() for band in bands]
+        return struct.unpack(f">{len(digests)}q", b"".join(digests))
 
     @property
     def exact_identities(self) -> tuple[int, ...]:

@@ -7,7 +7,8 @@ from numpy.typing import NDArray
 
 Hashes = NDArray[np.uint32]
 
-MAX_BYTES = 2**16
+# Room for the pairs of 20,000 Chinese characters.
+MAX_BYTES = 2**18
 # A word's hash is the polynomial of its bytes at this point, modulo 2^32. It is odd, and so has an inverse.
 BASE = 0x2C1B3C6D
 

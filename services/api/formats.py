@@ -101,7 +101,9 @@ class Answer(BaseModel):
     spam_weight: float = Field(description="The confidence of those who say spam, less that of those who say not.")
     reported_as_spam: int = Field(description="How many users say spam.")
     reported_as_not_spam: int = Field(description="How many users object to those reports.")
-    score: float = Field(description="Grows with spamminess. For sorting: no fixed value separates the verdicts.")
+    score: float = Field(
+        description="Grows with spamminess, but only until a step says Spam. No fixed value separates the verdicts."
+    )
     reasons: list[str] = Field(description="Sentences for people. Their wording may change.")
 
 

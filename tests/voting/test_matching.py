@@ -233,7 +233,7 @@ def test_the_exact_fingerprint_is_of_sender_and_neutral_body():
 def test_stored_fingerprints_stay_comparable_within_their_version():
     fingerprints = fingerprints_of(mail(SPAM))
     digest = sha256(repr(fingerprints.keys).encode() + fingerprints.traits.to_bytes()).hexdigest()
-    assert digest[:16] == "2a3fd8fbd59775f2"
+    assert digest[:16] == "acd579c09fc9e1d7"
 
 
 def test_fingerprints_alone_find_the_campaign_after_a_journey_as_bytes(users):
