@@ -9,6 +9,8 @@ from tests.support.programs import require_program
 WIDE = {"width": 1440, "height": 900}
 # Chromium itself may look up no name either.
 OFFLINE = ["--disable-background-networking", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
+# No page lives long enough to repay V8's optimizing compilers.
+FRUGAL = ["--js-flags=--no-turbofan --no-maglev --min-semi-space-size=16"]
 
 expect.set_options(timeout=30_000)
 
@@ -16,7 +18,8 @@ expect.set_options(timeout=30_000)
 @pytest.fixture(scope="package")
 def launch():
     with sync_playwright() as playwright:
-        yield lambda name: playwright.chromium.launch(executable_path=require_program(name, name), args=OFFLINE)
+        flags = OFFLINE + FRUGAL
+        yield lambda name: playwright.chromium.launch(executable_path=require_program(name, name), args=flags)
 
 
 @pytest.fixture(scope="package")

@@ -94,6 +94,7 @@ def test_the_pages_behind_one_time_links_and_the_error_page(site, window, consol
 
 def test_the_check_finds_what_it_is_for(site, window):
     page = window(site)
+    assert problems_of(page) == []
     page.evaluate("""() => {
         document.querySelector("label").remove();
         document.querySelector("h1").style.color = "light-dark(#000, #222)";
