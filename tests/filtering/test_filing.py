@@ -10,18 +10,28 @@ from django.utils import timezone
 
 from filtering.models import Screening
 from filtering.reclassification import reclassify
+from tests.conftest import STAFF
 from tests.support.letters import ago, letter, spam_for
-from tests.support.people import enrol
+from tests.support.people import enrol, enrol_offline
+from tests.support.stored_mail import store
 from voting.models import Vote
 
 OFFER = "Offer"
 
 
 @pytest.fixture
+def staff(person):
+    """The first and the last are on a real server. The tests look at no other's folders."""
+    first, *others, last = STAFF
+    return [person(first), *map(enrol_offline, others), person(last)]
+
+
+@pytest.fixture
 def voters(staff):
     """Five users who each have a copy of the spam."""
-    for each in staff[:5]:
-        each.receive(spam_for(each.name, OFFER))
+    staff[0].receive(spam_for(staff[0].name, OFFER))
+    for each in staff[1:5]:
+        store(each.mailbox, spam_for(each.name, OFFER))
     return staff[:5]
 
 

@@ -14,6 +14,7 @@ from mailboxes.models import Mailbox, Message
 from mailboxes.network import Login, Security
 from mailboxes.sync.mailbox import sync_mailbox
 from tests.support.dovecot import Account
+from tests.support.stored_mail import new_mailbox, signed_in
 
 PASSWORD = "a long sign-in phrase"
 
@@ -70,6 +71,10 @@ def login_to(account, port=None):
 
 def enrol(name, account, *, port=None, is_vouched_for=True, **user_options):
     user = create_user(f"{name}@site.test", PASSWORD, is_vouched_for=is_vouched_for, **user_options)
-    client = Client()
-    client.force_login(user)
-    return Person(name, user, account, add_mailbox(user, login_to(account, port)), client)
+    return Person(name, user, account, add_mailbox(user, login_to(account, port)), signed_in(user))
+
+
+def enrol_offline(name):
+    """With no server behind the mailbox, for one of a crowd who only votes. Their mail is put there by `store`."""
+    user = create_user(f"{name}@site.test", PASSWORD, is_vouched_for=True)
+    return Person(name, user, None, new_mailbox(user, f"{name}@mail.test"), signed_in(user))

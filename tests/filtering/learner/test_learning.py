@@ -12,10 +12,11 @@ from filtering.reclassification import reclassify
 from mailboxes.mailbox_actions import change_login
 from mailboxes.models import Verdict
 from mailformat.parser import parse_message
+from tests.conftest import STAFF
 from tests.filtering.learner.mail import SPAM_WORDS, WANTED_WORDS, decision, prose, score, spam, vote_on_many, wanted
 from tests.support.filters import make_rule
 from tests.support.letters import ago, letter
-from tests.support.people import enrol, login_to
+from tests.support.people import enrol, enrol_offline, login_to
 from voting.models import Opinion, Vote, Voter
 
 
@@ -27,6 +28,11 @@ def newcomer(db):
 @pytest.fixture
 def proven(db):
     return create_user("proven@site.test", "x", is_vouched_for=True)
+
+
+@pytest.fixture
+def staff(db):
+    return list(map(enrol_offline, STAFF))
 
 
 def lessons(user):
