@@ -1,20 +1,11 @@
 PYTHON ?= python3
 BIN := .venv/bin
+INSTALL ?= $(BIN)/pip install
+# Tests often wait for a server, so two workers would leave two cores partly idle.
+WORKERS := -n 3 --dist worksteal
+SQL_NOTES := .pytest_cache/sql-notes
 
-# What `make test` repeats on PostgreSQL and Redis: tests of locks, queues and SQL that differs between the databases.
-ON_POSTGRESQL := \
-	tests/accounts/test_process_locks.py \
-	tests/aspam/backups \
-	tests/aspam/operating/test_status.py \
-	tests/filtering/test_lock_order.py \
-	tests/mailboxes/search/test_index.py \
-	tests/mailboxes/search/test_operators.py \
-	tests/mailboxes/sending/test_outbox.py \
-	tests/mailboxes/test_speed_shortcuts.py \
-	tests/mailboxes/test_workers.py \
-	tests/voting/test_confidence.py
-
-.PHONY: run demo test test-sqlite test-postgresql test-programs lint constraints
+.PHONY: run demo test test-sqlite test-postgresql test-programs debian-packages lint constraints
 
 run: .venv/installed
 	$(BIN)/aspam serve $(ARGS)
@@ -22,20 +13,24 @@ run: .venv/installed
 demo: .venv/installed
 	$(BIN)/aspam demo $(ARGS)
 
+# tests/repeating.py says which tests run twice.
 test: test-programs
-	$(MAKE) --jobs --keep-going --no-print-directory --assume-old=test-programs test-sqlite test-postgresql
+	rm -rf $(SQL_NOTES)
+	$(BIN)/pytest $(WORKERS) --sql-notes=$(SQL_NOTES) $(ARGS)
+	$(BIN)/python -m tests.on_postgresql $(WORKERS) --sql-notes=$(SQL_NOTES) $(ARGS)
 
 test-sqlite: test-programs
-	@# Tests often wait for a server, so two workers would leave two cores partly idle.
-	$(BIN)/pytest -n 3 --dist worksteal $(ARGS)
+	$(BIN)/pytest $(WORKERS) $(ARGS)
 
 test-postgresql: test-programs
-	$(BIN)/python -m tests.on_postgresql $(or $(ARGS),$(ON_POSTGRESQL))
+	$(BIN)/python -m tests.on_postgresql $(WORKERS) $(ARGS)
 
-test-programs: .venv/installed-dev
+test-programs: .venv/installed-dev debian-packages
+	@# Compiled against the Kerberos headers, and much sooner without optimizing. Where that fails, its test is skipped.
+	-CFLAGS="-O0 -g0" $(INSTALL) --quiet --constraint constraints.txt gssapi
+
+debian-packages:
 	tests/install-programs
-	@# Compiled against the Kerberos headers. Where that fails, its test is skipped.
-	-$(BIN)/pip install --quiet --constraint constraints.txt gssapi
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -46,15 +41,15 @@ lint: .venv/installed-dev
 
 # Pins what is installed. To upgrade a package, install the newer version first.
 constraints:
-	$(BIN)/pip list --format=freeze --exclude aspam --exclude pip --exclude setuptools > constraints.txt
+	$(BIN)/pip list --format=freeze --exclude aspam --exclude pip --exclude setuptools --exclude uv > constraints.txt
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
 .venv/installed: pyproject.toml constraints.txt | $(BIN)/python
-	$(BIN)/pip install --quiet --constraint constraints.txt --editable .
+	$(INSTALL) --quiet --constraint constraints.txt --editable .
 	touch $@
 
 .venv/installed-dev: pyproject.toml constraints.txt | $(BIN)/python
-	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[dev]'
+	$(INSTALL) --quiet --constraint constraints.txt --editable '.[dev]'
 	touch $@ .venv/installed

@@ -4,12 +4,14 @@ import os
 import pytest
 import trustme
 
-from tests.support.blank_database import SERVER_URL, blank_copy, installation_in
+from tests.support.blank_database import blank_copy, installation_in, uses_a_database
 from tests.support.dovecot import Dovecot
 from tests.support.people import enrol
 from tests.support.relay import Relay
 from tests.support.smtp_server import SmtpServer
 from tests.support.writing import enrol_writer
+
+pytest_plugins = ["tests.repeating"]
 
 STAFF = ("ana", "bo", "cy", "dee", "eli", "fatima", "gil")
 SERVER_KINDS = {
@@ -26,25 +28,29 @@ service imap {
 """
 
 
-def pytest_collection_modifyitems(config, items):
+def pytest_collection_modifyitems(items):
     for item in items:
         if "install" in item.fixturenames and not item.get_closest_marker("django_db"):
             # pytest-django makes the database to be copied only if some test asks for it.
             item.add_marker("django_db")
-    if SERVER_URL:
-        config.hook.pytest_deselected(items=[item for item in items if not uses_a_database(item)])
-        items[:] = filter(uses_a_database, items)
+    # pytest-django puts these last. The longest tests are among them, and one would be left running alone at the end.
+    items.sort(key=lambda item: bool(uses_a_database(item)) and "new_installation" not in item.fixturenames)
 
 
-def uses_a_database(item):
-    fixtures = {"db", "transactional_db", "live_server", "new_installation"}
-    return item.get_closest_marker("django_db") or fixtures.intersection(item.fixturenames)
+def pytest_collection():
+    gc.disable()
 
 
 def pytest_collection_finish():
     """What has been imported stays, so the garbage collector need not walk it again and again."""
     gc.freeze()
-    gc.set_threshold(20_000)
+    gc.set_threshold(50_000)
+    gc.enable()
+
+
+def pytest_unconfigure():
+    """Nor at the exit."""
+    gc.freeze()
 
 
 @pytest.fixture(scope="session")
@@ -139,7 +145,8 @@ def django_db_setup(django_db_setup, tmp_path_factory):
 @pytest.fixture(scope="session")
 def install(django_db_setup, authority, tmp_path_factory):
     """For `with install(ASPAM_...=...) as installation`, which is migrated already."""
-    return lambda **variables: installation_in(tmp_path_factory.mktemp("aspam"), django_db_setup, **variables)
+    quick = {"DJANGO_SETTINGS_MODULE": "tests.quick_hashing"}
+    return lambda **variables: installation_in(tmp_path_factory.mktemp("aspam"), django_db_setup, **quick, **variables)
 
 
 @pytest.fixture

@@ -19,6 +19,8 @@ os.environ.update(
     ASPAM_MAIL_NETWORKS="127.0.0.0/8",
     ASPAM_DNS="off",
     ASPAM_PUBLIC_SERVERS="off",
+    # As the `aspam` command sets it.
+    OPENBLAS_NUM_THREADS="1",
     DATABASE_URL=os.environ.get("ASPAM_TEST_DATABASE_URL", ""),
     REDIS_URL=_redis and f"{_redis.rpartition('/')[0]}/{_worker}",
     # Playwright keeps an event loop running in the thread that also uses the ORM.

@@ -15,6 +15,11 @@ from tests.support.redis_server import Redis
 SERVER_URL = os.environ.get("ASPAM_TEST_DATABASE_URL")
 
 
+def uses_a_database(item):
+    fixtures = {"db", "transactional_db", "live_server", "install", "new_installation"}
+    return item.get_closest_marker("django_db") or fixtures.intersection(item.fixturenames)
+
+
 @contextmanager
 def blank_copy(folder):
     """Of the tests' own database, which must be migrated and still unused. Gives a file or a database's name."""

@@ -60,7 +60,7 @@ def test_spamc_loses_nothing_of_an_odd_message(spamd, options, raw):
 
 
 def test_it_does_not_start_on_a_folder_without_a_site(site, tmp_path):
-    result = site.attempt("spamd", "--bind", tmp_path / "socket", ASPAM_DATA_DIR=str(tmp_path))
+    result = site.attempt("spamd", "--bind", tmp_path / "socket", ASPAM_DATA_DIR=str(tmp_path), DATABASE_URL="")
     assert (result.returncode, "the same ASPAM_DATA_DIR" in result.stderr) == (1, True)
 
 
