@@ -11,7 +11,8 @@ from typing import Any
 
 def _mend_possessive_groups() -> None:
     # Private, but these versions will never change.
-    compiler, parser = import_module("re._compiler"), import_module("re._parser")
+    compiler: Any = import_module("re._compiler")
+    parser = import_module("re._parser")
     usual = compiler._compile
 
     def mended(operation: Any, arguments: Any) -> tuple[Any, Any]:
