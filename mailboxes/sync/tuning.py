@@ -36,8 +36,8 @@ def tend_connections(**signal: Any) -> None:
 
 
 def _before_task(**signal: Any) -> None:
-    close_old_connections()
     _task.started = monotonic()
+    close_old_connections()
 
 
 def _after_task(**signal: Any) -> None:
