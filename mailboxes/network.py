@@ -172,6 +172,8 @@ def tls_context() -> ssl.SSLContext:
 def _tls_context(ca_file: str | None) -> ssl.SSLContext:
     """Loading the trusted certificates is slow, so it is done once. OpenSSL reads SSL_CERT_FILE itself."""
     context = ssl.create_default_context()
+    # Debian's Python leaves this to the system's settings.
+    context.minimum_version = ssl.TLSVersion.TLSv1_2
     # FIPS approves AES but not ChaCha20. Python has no such choice for TLS 1.3.
     suites = [suite["name"] for suite in context.get_ciphers() if suite["protocol"] != "TLSv1.3"]
     context.set_ciphers(":".join(name for name in suites if "AES" in name))
