@@ -104,7 +104,7 @@ def _read_notes(config):
 
 def _is_repeatable(item):
     """Not if it starts a browser or a whole site. The test of docker-compose.yml runs one on PostgreSQL anyway."""
-    costly = {"window", "install", "new_installation"}
+    costly = {"launch", "install", "new_installation"}
     return uses_a_database(item) and not costly.intersection(item.fixturenames)
 
 
