@@ -73,6 +73,7 @@ def pytest_collection_modifyitems(config, items):
     if notes := _read_notes(config):
         left_out = notes.keys() - choose(notes)
         wanted = {item for item in wanted if _is_repeatable(item) and item.nodeid not in left_out}
+        wanted |= {item for item in items if item.get_closest_marker("on_both_databases")}
     config.hook.pytest_deselected(items=[item for item in items if item not in wanted])
     items[:] = [item for item in items if item in wanted]
 
