@@ -101,7 +101,7 @@ def _without_download(session: Session, folder: Folder, summary: Summary) -> Con
 def _download(session: Session, group: Sequence[Summary]) -> Iterator[dict[int, bytes]]:
     """A server may understate sizes, so it is asked for little more than it announced, and then for one at a time."""
     length = min(_room_for(max(summary.size for summary in group)), MAX_MESSAGE_BYTES + 1)
-    has_bytes = {summary.uid for summary in group if summary.header}
+    has_bytes = {summary.uid for summary in group if summary.header or summary.size}
 
     def fetch(uids: Sequence[int], length: int) -> dict[int, bytes]:
         # For a message that has just left, a server may give an empty string, which is not its text.

@@ -56,8 +56,11 @@ def take_in(
 
 def retry_undelivered(session: Session, folder: Folder, sync_start: datetime, *, thorough: bool) -> None:
     """In random order, so that one which breaks the connection does not always stand in the others' way."""
+    if not folder.undelivered:
+        return
     is_due = thorough or folder.retried_at is None or folder.retried_at < timezone.now() - RETRY_INTERVAL
-    if not folder.undelivered or not is_due:
+    # A move that was cut short may have its copy among them, and is given up long before the interval is over.
+    if not is_due and not Message.objects.filter(moving_to=folder, uid__isnull=False).exists():
         return
     folder.retried_at = timezone.now()
     folder.save(update_fields=["retried_at"])

@@ -219,13 +219,21 @@ def test_a_cut_move_is_not_made_again_while_its_copy_is_out_of_sight(db, dovecot
         move_message(owner.message("Lunch"), folder_for(owner.mailbox, Role.ARCHIVE), ["For a test."])
         relay.cuts_at = "UID COPY"
         assert sync_mailbox(owner.mailbox.pk)
-        relay.refuses = refused
-        owner.sync()
-        relay.refuses = None
-        owner.sync()
-        owner.sync()
+        for pattern in (refused, None, None):
+            relay.refuses = pattern
+            Operation.objects.update(not_before=timezone.now())
+            assert sync_mailbox(owner.mailbox.pk) is None
     assert (owner.account.subjects("Archive"), owner.account.subjects("Junk")) == (["Lunch"], [])
     assert owner.sees("Archive") == ["Lunch"]
+
+
+def test_a_message_with_a_size_but_no_header_or_text_is_asked_for_again(relayed, relay):
+    relay.rewrites = lambda line: line.replace(b"]<0.", b"]<999999.")
+    relayed.receive(letter("Lunch"))
+    assert relayed.sees() == []
+    relay.rewrites = lambda line: line
+    relayed.sync()
+    assert relayed.sees() == ["Lunch"]
 
 
 def test_an_empty_answer_is_not_kept_as_the_messages_text(relayed, relay):
