@@ -107,6 +107,10 @@ class Round:
     def _work_under_fire(self, clicks=()):
         try:
             self.stage.worker.work(SHORT_TURN, self._at_step, clicks)
+        except BaseException:
+            # After Ctrl-C it would wait at its step, and might hold the database's lock.
+            self.stage.worker.kill()
+            raise
         finally:
             while self._repairs:
                 self._repairs.pop()()
