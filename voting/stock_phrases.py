@@ -1,8 +1,6 @@
 """The phrases by which boilerplate is known, as they stand in neutral text."""
 
-import re
-from collections.abc import Iterable
-from itertools import groupby
+from voting.phrase_search import PhraseSearch, any_of
 
 # Disclaimers use these, and so do letters.
 EVERYDAY = (
@@ -27,20 +25,6 @@ BANNER = (
     *("learn why this is important", "begin pgp signed message", "hash: sha", "von außerhalb", "anhänge öffnen"),
 )
 
-
-def _any_of(phrases: tuple[str, ...]) -> re.Pattern[str]:
-    return re.compile(_branching(phrase.casefold() for phrase in phrases))
-
-
-def _branching(phrases: Iterable[str]) -> str:
-    """Those that start alike share a branch, so that few are tried at each place in a text."""
-    branches = []
-    for first, alike in groupby(sorted(phrases), key=lambda phrase: phrase[:1]):
-        rest = _branching(phrase[1:] for phrase in alike) if first else ""
-        branches.append((r"\s+" if first == " " else re.escape(first)) + rest)
-    return f"(?:{'|'.join(branches)})" if len(branches) > 1 else branches[0]
-
-
-EVERYDAY_PHRASE = _any_of(EVERYDAY)
-FOOTER_PHRASE = _any_of(EVERYDAY + FOOTER)
-BANNER_PHRASE = _any_of(BANNER)
+EVERYDAY_PHRASE = any_of(EVERYDAY)
+FOOTER_PHRASE = PhraseSearch(EVERYDAY + FOOTER)
+BANNER_PHRASE = any_of(BANNER)

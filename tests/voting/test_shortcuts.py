@@ -56,7 +56,8 @@ def test_a_words_hash_is_its_polynomial_wherever_it_stands():
 def test_branching_finds_each_stock_phrase():
     phrases = [phrase.casefold() for phrase in stock_phrases.EVERYDAY + stock_phrases.FOOTER]
     plain = re.compile("|".join(r"\s+".join(map(re.escape, phrase.split())) for phrase in phrases))
-    for text in texts([*phrases, *(phrase[:5] for phrase in phrases), " ", "\n"], longest=8):
+    spaced = [phrase.replace(" ", gap) for phrase in phrases for gap in (" ", "\n", " \x1f\t")]
+    for text in texts([*spaced, *(phrase[:5] for phrase in phrases), " ", "\n"], longest=8):
         assert spans(stock_phrases.FOOTER_PHRASE, text) == spans(plain, text)
 
 
