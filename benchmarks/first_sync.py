@@ -8,7 +8,7 @@ from functools import partial
 from html import unescape
 from pathlib import Path
 from statistics import median
-from time import perf_counter, process_time
+from time import perf_counter, process_time, sleep
 from typing import Any
 
 from imapclient import IMAPClient
@@ -141,7 +141,10 @@ def time_bare_download(account: Account) -> Cost:
         for batch in batches(client.search()):
             count += len(client.fetch(batch, ["FLAGS", "INTERNALDATE", "BODY.PEEK[]"]))
         assert count == options.messages
-        return so_far()
+        cost = so_far()
+    # While Dovecot's process ends, its CPU time may be missed, and would then count towards what comes next.
+    sleep(1)
+    return cost
 
 
 def reads_first_page(browser: Browser) -> bool:
