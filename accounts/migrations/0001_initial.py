@@ -21,6 +21,7 @@ class Migration(migrations.Migration):
                 ("name", models.CharField(blank=True, max_length=200)),
                 ("is_active", models.BooleanField(default=True)),
                 ("awaits_activation", models.BooleanField(default=False)),
+                ("address_is_proven", models.BooleanField(default=False)),
                 ("is_admin", models.BooleanField(default=False)),
                 ("is_vouched_for", models.BooleanField(default=False)),
                 ("joined_at", models.DateTimeField(default=django.utils.timezone.now)),

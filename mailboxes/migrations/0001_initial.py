@@ -101,7 +101,17 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("sync_due_at", models.DateTimeField(db_index=True, default=django.utils.timezone.now)),
+                (
+                    "sync_need",
+                    models.CharField(
+                        choices=[("requested", "Requested"), ("unfinished", "Unfinished"), ("poll", "Poll")],
+                        default="requested",
+                        max_length=10,
+                    ),
+                ),
                 ("synced_at", models.DateTimeField(blank=True, null=True)),
+                ("tended_at", models.DateTimeField(blank=True, null=True)),
+                ("crowded_until", models.DateTimeField(blank=True, null=True)),
                 ("lease_token", models.CharField(blank=True, max_length=32)),
                 ("leased_until", models.DateTimeField(default=django.utils.timezone.now)),
                 (
@@ -430,12 +440,14 @@ class Migration(migrations.Migration):
                         max_length=10,
                     ),
                 ),
-                ("recorded_at", models.DateTimeField(default=django.utils.timezone.now)),
                 ("failures", models.PositiveSmallIntegerField(default=0)),
                 (
                     "mailbox",
                     models.ForeignKey(
-                        on_delete=django.db.models.deletion.CASCADE, related_name="events", to="mailboxes.mailbox"
+                        db_index=False,
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="events",
+                        to="mailboxes.mailbox",
                     ),
                 ),
                 (
@@ -499,6 +511,7 @@ class Migration(migrations.Migration):
                 ("header_digest", models.CharField(blank=True, max_length=64)),
                 ("digest", models.CharField(blank=True, max_length=64)),
                 ("is_erased", models.BooleanField(default=False)),
+                ("echo_digest", models.CharField(blank=True, max_length=64)),
                 (
                     "content",
                     models.ForeignKey(
@@ -666,6 +679,10 @@ class Migration(migrations.Migration):
             model_name="message",
             constraint=models.UniqueConstraint(fields=("server_folder", "uid"), name="uid_held_once"),
         ),
+        migrations.AddIndex(
+            model_name="event",
+            index=models.Index(fields=["mailbox", "kind", "failures", "id"], name="event_line"),
+        ),
         migrations.AddConstraint(
             model_name="operation",
             constraint=models.UniqueConstraint(fields=("message", "flag"), name="one_wish_at_a_time"),
@@ -673,5 +690,9 @@ class Migration(migrations.Migration):
         migrations.AddIndex(
             model_name="sighting",
             index=models.Index(fields=["mailbox", "header_digest"], name="mailboxes_s_mailbox_97962b_idx"),
+        ),
+        migrations.AddIndex(
+            model_name="sighting",
+            index=models.Index(fields=["mailbox", "echo_digest"], name="mailboxes_s_mailbox_be066b_idx"),
         ),
     ]

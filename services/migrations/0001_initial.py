@@ -18,6 +18,8 @@ class Migration(migrations.Migration):
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
                 ("digest", models.CharField(blank=True, max_length=64)),
+                ("batch", models.CharField(blank=True, max_length=32)),
+                ("unconfirmed_batch", models.CharField(blank=True, max_length=32)),
                 ("reached_at", models.DateTimeField(null=True)),
                 ("problem", models.TextField(blank=True)),
                 ("failures", models.PositiveIntegerField(default=0)),
@@ -43,6 +45,7 @@ class Migration(migrations.Migration):
                 ("digest", models.CharField(max_length=64, unique=True)),
                 ("source", models.CharField(default=services.models.random_name, max_length=32, unique=True)),
                 ("seen_at", models.DateTimeField(null=True)),
+                ("batch", models.CharField(blank=True, max_length=32)),
             ],
         ),
         migrations.CreateModel(

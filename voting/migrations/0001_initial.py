@@ -65,7 +65,7 @@ class Migration(migrations.Migration):
                 "indexes": [
                     models.Index(
                         condition=models.Q(("changed_at__isnull", False)),
-                        fields=["changed_at"],
+                        fields=["changed_at", "id"],
                         name="campaign_changed",
                     ),
                     models.Index(condition=models.Q(("needs_judging", True)), fields=["id"], name="campaign_to_judge"),
@@ -254,6 +254,7 @@ class Migration(migrations.Migration):
                 (
                     "variant",
                     models.ForeignKey(
+                        db_index=False,
                         null=True,
                         on_delete=django.db.models.deletion.SET_NULL,
                         related_name="votes",
@@ -373,7 +374,17 @@ class Migration(migrations.Migration):
         ),
         migrations.AddIndex(
             model_name="vote",
-            index=models.Index(fields=["organization", "campaign"], name="vote_by_organization"),
+            index=models.Index(
+                condition=models.Q(("organization__isnull", False)),
+                fields=["organization", "campaign"],
+                name="vote_by_organization",
+            ),
+        ),
+        migrations.AddIndex(
+            model_name="vote",
+            index=models.Index(
+                condition=models.Q(("variant__isnull", False)), fields=["variant"], name="vote_by_variant"
+            ),
         ),
         migrations.AddIndex(
             model_name="vote",

@@ -23,6 +23,7 @@ class Migration(migrations.Migration):
                 ("caught_by", models.CharField(blank=True, max_length=30)),
                 ("is_reported", models.BooleanField(default=False)),
                 ("is_rescued", models.BooleanField(default=False)),
+                ("wording", models.BigIntegerField(null=True)),
                 ("campaign", models.BigIntegerField(null=True)),
                 (
                     "category",

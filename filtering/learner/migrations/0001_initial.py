@@ -187,7 +187,7 @@ class Migration(migrations.Migration):
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
                 ("vote_id", models.BigIntegerField()),
                 ("is_spam", models.BooleanField()),
-                ("own_shift", models.FloatField()),
+                ("own_shift", models.FloatField(null=True)),
                 ("site_shift", models.FloatField(null=True)),
                 ("packed_features", models.BinaryField()),
                 ("digest", models.CharField(max_length=64)),
