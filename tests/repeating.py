@@ -21,7 +21,7 @@ ROOT = Path(__file__).parents[1]
 PRODUCT = tuple(f"{path.parent}/" for path in ROOT.glob("*/apps.py"))
 TESTS = (f"{ROOT}/tests/", f"{ROOT}/benchmarks/")
 # Of the cost of all tests that could be repeated.
-SHARE = 0.18
+SHARE = 0.15
 # What a test costs besides its queries, in queries.
 OVERHEAD = 50
 FEW_QUERIES = 10
