@@ -115,7 +115,7 @@ def test_emptying_trashes_or_erases_only_what_the_user_was_shown(anyone):
 
 
 def test_emptying_asks_again_when_older_mail_was_moved_in_meanwhile(owner):
-    owner.receive(letter("Wanted"))
+    owner.receive(letter("Wanted"), received=ago(minutes=1))
     owner.receive(letter("Offer"), folder="Junk")
     shown = asked(owner.client.get(reverse("empty_folder", args=[owner.mailbox.pk, folder(owner, "Junk").pk])))
     move_message(owner.message("Wanted"), folder(owner, "Junk"), [], by_filter=True)
