@@ -26,12 +26,11 @@ from django.db.models import query as querysets
 from django.db.models.base import ModelState
 from django.db.models.sql import DeleteQuery, Query, UpdateQuery
 
-from accounts.plain_sql import fetch_rows
+from accounts.plain_sql import Row, fetch_rows
 
 Result = TypeVar("Result")
 Scalar = int | str | datetime | None
 Value = Scalar | Sequence[Scalar]
-Row = Sequence[Any]
 
 SHAPES_KEPT = 64
 BIGINT = range(-(2**63), 2**63)

@@ -7,11 +7,11 @@ from datetime import UTC, datetime, timedelta
 from functools import cached_property
 from typing import Any, NamedTuple, Self
 
-from django.db import connection
 from django.db.models import Exists, F, OuterRef, Q, QuerySet
 from django.db.models.functions import Coalesce
 from django.http import Http404
 
+from accounts.plain_sql import fetch_rows
 from accounts.prepared import Slot, prepared
 from mailboxes.conversations.linking import UNLINKED_ROLES
 from mailboxes.held import held_in, shown_once
@@ -177,6 +177,4 @@ def _merge(queries: Sequence[tuple[str, list[Any]]], direction: str) -> list[int
 
 
 def _ids_from(sql: str, values: list[Any]) -> list[int]:
-    with connection.cursor() as cursor:
-        cursor.execute(sql, values)
-        return [pk for pk, _time in cursor.fetchall()]
+    return [pk for pk, _time in fetch_rows(sql, values)]
